@@ -1,0 +1,193 @@
+"""A recording as arrays, and the intervals that each convention sees in it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from rhrvpy._errors import HRVError, TooShortError, warn
+from rhrvpy._types import Convention, Floats, Mask
+
+MAX_BEATS = 10_000_000
+MAX_SPAN = 120 * 86_400.0
+GAP = 30.0
+"""Seconds without a beat beyond which the signal counts as lost."""
+NO_VARIATION = 1e-6
+"""Milliseconds of spread that the rounding of beat times can produce on its own."""
+_HOLE = 0.05  # s: longer than any rounding of times, shorter than any heart's interval
+_SHORTEST_TYPICAL = 0.02  # s
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """The intervals that an analysis uses, with no NaN."""
+
+    time: Floats
+    """Of the beat that ends each interval, s."""
+    rr: Floats
+    """ms"""
+    hr: Floats
+    """bpm"""
+    adjacent: Mask
+    """Whether each interval begins where the one before it ended."""
+    start: float
+    """Time of the recording's first beat, s."""
+    convention: Convention
+    first_is_copy: bool = False
+
+    @property
+    def measured(self) -> int:
+        """How many intervals there are, not counting RHRV's copy of the first."""
+        return self.rr.size - self.first_is_copy
+
+    def require(self, count: int, what: str) -> None:
+        if self.measured < count:
+            raise TooShortError(f"{what} needs at least {count} intervals, not {self.measured}")
+
+    def require_variation(self, what: str) -> None:
+        if np.ptp(self.rr) < NO_VARIATION:
+            raise TooShortError(f"{what} needs intervals that vary, but all are {self.rr[0]:g} ms")
+
+    def pairs(self, lag: int = 1) -> tuple[Floats, Floats]:
+        """Each interval and the one `lag` later; only RHRV pairs them across removed beats."""
+        earlier, later = self.rr[:-lag], self.rr[lag:]
+        if self.convention == "rhrv":
+            return earlier, later
+        run = np.cumsum(~self.adjacent)
+        unbroken = run[:-lag] == run[lag:]
+        return earlier[unbroken], later[unbroken]
+
+    def coverage(self) -> float:
+        """The fraction of the recording that lies outside gaps."""
+        steps = np.diff(self.time, prepend=self.start)
+        return 1 - float(steps[steps > GAP].sum() / steps.sum()) if steps.any() else np.nan
+
+
+@dataclass(frozen=True)
+class Beats:
+    """The columns of a beat table."""
+
+    time: Floats
+    """s, increasing."""
+    rr: Floats
+    """ms, NaN where unknown."""
+    measured_rr: Floats
+    """`rr` before any replacement or detrending: it tells where beats are missing."""
+    from_rhrv: bool = False
+    """The table is an ``HRVData.Beat``, whose first interval is a copy."""
+
+    @classmethod
+    def from_times(cls, time: Floats) -> Self:
+        rr = 1000.0 * np.diff(time, prepend=np.nan)
+        return cls(time, rr, rr)
+
+    def __getitem__(self, rows: slice | Mask) -> Self:
+        return replace(
+            self, time=self.time[rows], rr=self.rr[rows], measured_rr=self.measured_rr[rows]
+        )
+
+    def follows_previous_row(self) -> Mask:
+        """Whether each row's interval begins at the beat of the row before."""
+        return np.diff(self.time, prepend=np.nan) - self.measured_rr / 1000 < _HOLE
+
+    def rhrv_columns(self) -> tuple[Floats, Floats]:
+        """RR (ms) and heart rate (bpm) of every row, to the last bit as RHRV derives them.
+
+        RHRV subtracts beat times, and the rounding that this leaves decides its ties (a change of
+        exactly 50 ms, a rate of exactly 200 bpm). Where the earlier beat has been removed,
+        rounding the interval's start to the grid of floats recovers that beat's time.
+        """
+        elapsed = np.diff(self.time, prepend=np.nan)
+        stated = self.rr / 1000
+        unchanged = np.abs(elapsed - stated) <= 8 * np.spacing(np.abs(self.time))
+        recovered = self.time - (self.time - stated)
+        seconds = np.where(1000.0 * recovered == self.rr, recovered, stated)
+        seconds = np.where(unchanged, elapsed, seconds)
+        rr, hr = np.where(unchanged, 1000.0 * elapsed, self.rr), 60.0 / seconds
+        known = np.flatnonzero(~np.isnan(rr))
+        if known.size and known[0] > 0:
+            rr[known[0] - 1], hr[known[0] - 1] = rr[known[0]], hr[known[0]]
+        return rr, hr
+
+    def intervals(self, convention: Convention) -> Intervals:
+        follows = self.follows_previous_row()
+        # Cleaning stores RHRV's copy in the first row when it removes the original from the second.
+        stored_copy = self.time.size > 1 and (self.from_rhrv or not follows[1])
+        if convention == "rhrv":
+            rr, hr = self.rhrv_columns()
+            used = ~np.isnan(rr)
+        else:
+            rr, hr = self.rr, 60_000 / self.rr
+            used = rr <= 1000 * GAP
+            used[:1] &= not stored_copy
+        adjacent = follows & np.roll(used, 1)
+        first_is_copy = convention == "rhrv" and bool(
+            np.isnan(self.rr[used][:1]).any() or (stored_copy and used[0])
+        )
+        start = float(self.time[0]) if self.time.size else np.nan
+        return Intervals(
+            self.time[used], rr[used], hr[used], adjacent[used], start, convention, first_is_copy
+        )
+
+
+def warn_of_gaps_taken_for_intervals(intervals: Intervals, remedy_for_first: str) -> None:
+    """RHRV counts a gap like any interval, and one is enough to swamp SDNN."""
+    long = np.flatnonzero(intervals.rr > 1000 * GAP)
+    if long.size == 1 and long[0] == 0:
+        warn(
+            f"the first interval lasts {intervals.rr[0] / 1000:.0f} s. RHRV's filter always keeps "
+            f"it, and it inflates SDNN, rMSSD and other indices. {remedy_for_first}"
+        )
+    elif long.size:
+        warn(
+            f"intervals of up to {intervals.rr.max() / 1000:.0f} s are counted as heartbeats, as "
+            "in RHRV, and inflate the indices. Clean or filter the beats first"
+        )
+
+
+def check_size(count: int) -> None:
+    if count > MAX_BEATS:
+        raise HRVError(f"{count:,} beats are over the limit of {MAX_BEATS:,}; split the recording")
+
+
+def check_times(time: Floats, *, limit_span: bool = True) -> None:
+    """Refuse what cannot be the beat times, in seconds, of one recording. Repeats pass."""
+    check_size(time.size)
+    if (bad := np.flatnonzero(~np.isfinite(time))).size:
+        raise HRVError(
+            f"the beat time at position {bad[0]} is {time[bad[0]]} ({bad.size} such in all); "
+            "drop those rows or mend them"
+        )
+    if time.size < 2:
+        return
+    steps = np.diff(time)
+    backwards = np.flatnonzero(steps < 0)
+    if backwards.size > max(1, 0.1 * steps.size) or (steps.size > 1 and not steps.any()):
+        raise HRVError(
+            "the beat times do not increase. If they are intervals, use rhrvpy.from_rr(values) "
+            "(LoadBeatRR in compat); if they are times out of order, sort them"
+        )
+    if backwards.size:
+        at = backwards[0] + 1
+        raise HRVError(
+            f"the beat time at position {at} ({time[at]:g} s) is before the one at {at - 1} "
+            f"({time[at - 1]:g} s). Sort the times; if they are several recordings, analyse them "
+            "apart (by=); if they are intervals, use rhrvpy.from_rr(values)"
+        )
+    if limit_span and (span := time[-1] - time[0]) > MAX_SPAN:
+        at = int(np.argmax(steps)) + 1
+        raise HRVError(
+            f"the beats span {span / 86_400:.0f} days, over the limit of 120. Check the unit, and "
+            f"the time at position {at}, which comes {steps[at - 1]:g} s after the one before"
+        )
+
+
+def unit_doubt(interval_seconds: Floats) -> str | None:
+    """Say so if no heart has these typical intervals, which points to a wrong unit."""
+    positive = interval_seconds[interval_seconds > 0]
+    if not positive.size:
+        return None
+    typical = float(np.median(positive[:: positive.size // 1000 + 1]))
+    if _SHORTEST_TYPICAL <= typical <= GAP:
+        return None
+    return f"the typical interval is {typical:g} s, which no heart has"

@@ -1,0 +1,110 @@
+"""Argument validators, shared so that errors read alike."""
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from datetime import timedelta
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Convention, Floats
+
+
+def number(
+    name: str,
+    value: Any,
+    *,
+    above: float | None = None,
+    at_least: float | None = None,
+    at_most: float | None = None,
+) -> float:
+    """Return a finite float within the bounds. A vector of one element counts as a number."""
+    if isinstance(value, list | tuple | np.ndarray | pd.Series) and np.size(value) == 1:
+        value = np.ravel(value)[0]
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise HRVError(f"{name} must be a finite number, not {value!r}")
+    result = float(value)
+    if above is not None and result <= above:
+        raise HRVError(f"{name} must be above {above:g}, not {result:g}")
+    if at_least is not None and result < at_least:
+        raise HRVError(f"{name} must be at least {at_least:g}, not {result:g}")
+    if at_most is not None and result > at_most:
+        raise HRVError(f"{name} must be at most {at_most:g}, not {result:g}")
+    return result
+
+
+def integer(name: str, value: Any, *, at_least: int = 1, at_most: int | None = None) -> int:
+    """Return a whole number within the bounds; 3.0 counts, as it does in R."""
+    result = number(name, value, at_least=at_least, at_most=at_most)
+    if not result.is_integer():
+        raise HRVError(f"{name} must be a whole number, not {result:g}")
+    return int(result)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Return a truth value, refusing text such as "FALSE", which Python takes for true."""
+    if isinstance(value, bool | np.bool_ | numbers.Real) and value in (0, 1):
+        return bool(value)
+    raise HRVError(f"{name} must be True or False, not {value!r}")
+
+
+def vector(name: str, values: Any) -> Floats:
+    """Return a new one-dimensional array of finite floats. A scalar is a vector of one."""
+    try:
+        array = np.atleast_1d(values if np.ndim(values) or np.isscalar(values) else list(values))
+        if array.dtype.kind in "mMbc":
+            raise TypeError(f"its type is {array.dtype}")
+        array = np.where(pd.isna(array), np.nan, array) if array.dtype == object else array
+        result = array.astype(np.float64)
+    except (TypeError, ValueError) as error:
+        raise HRVError(f"{name} must hold numbers: {error}") from None
+    if result.ndim == 2 and result.shape[1] == 1:
+        result = result[:, 0]
+    if result.ndim != 1:
+        raise HRVError(f"{name} must be one-dimensional, but its shape is {result.shape}")
+    if (bad := np.flatnonzero(~np.isfinite(result))).size:
+        raise HRVError(f"{name} must be finite, but position {bad[0]} is {result[bad[0]]}")
+    return result
+
+
+def interval(name: str, value: Any) -> tuple[float, float]:
+    """Return a (low, high) pair."""
+    pair = vector(name, value)
+    if pair.size != 2 or pair[0] > pair[1]:
+        raise HRVError(f"{name} must be a pair (low, high), not {value!r}")
+    return float(pair[0]), float(pair[1])
+
+
+def choice(name: str, value: Any, options: Iterable[str]) -> str:
+    """Return one of the options."""
+    options = list(options)
+    if not isinstance(value, str) or value not in options:
+        raise HRVError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
+    return value
+
+
+def convention(value: Any) -> Convention:
+    return cast(Convention, choice("convention", value, ("rhrv", "standard")))
+
+
+def seconds(name: str, value: Any) -> float:
+    """Return a positive duration given in seconds, as a timedelta or as text such as "5min"."""
+    if isinstance(value, str) and re.fullmatch(r"\s*[\d.]+\s*", value):
+        raise HRVError(f"{name}={value!r} has no unit; write '{value}s' or a number of seconds")
+    if isinstance(value, str | timedelta | np.timedelta64):
+        try:
+            value = pd.Timedelta(value).total_seconds()
+        except ValueError:
+            raise HRVError(f"{name} must be a duration such as '5min', not {value!r}") from None
+    return number(name, value, above=0)
+
+
+def generator(seed: Any) -> np.random.Generator:
+    """Return a random generator of its own, so that global state is never touched."""
+    if seed is None or isinstance(seed, np.random.Generator):
+        return np.random.default_rng(seed)
+    return np.random.default_rng(integer("seed", seed, at_least=0))

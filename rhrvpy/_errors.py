@@ -1,0 +1,64 @@
+"""The package's errors and warnings."""
+
+import inspect
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class HRVError(ValueError):
+    """Input that cannot be read or analysed. The message says why and what to do."""
+
+
+class HRVWarning(UserWarning):
+    """A result that is missing, or that should be read with care."""
+
+
+class TooShortError(HRVError):
+    """Too little data for one method. Tables of indices turn it into NaN and a warning."""
+
+
+class MissingFileError(HRVError, FileNotFoundError):
+    """A path that leads nowhere."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
+
+
+def warn(message: str) -> None:
+    """Issue an HRVWarning that points at the user's own line."""
+    collected = _collected.get()
+    if collected is not None:
+        if message not in collected:
+            collected.append(message)
+        return
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("rhrvpy", "pandas"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, HRVWarning, stacklevel=level)
+
+
+@contextmanager
+def collect_warnings() -> Iterator[list[str]]:
+    """Gather this thread's distinct warnings in a list, leaving the global filters alone."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    """Put the name of a file or group in front of the errors and warnings raised inside."""
+    try:
+        with collect_warnings() as collected:
+            yield
+    except HRVError as error:
+        if not str(error).startswith(source):
+            error.args = (f"{source}: {error}",)
+        raise
+    for message in collected:
+        warn(f"{source}: {message}")

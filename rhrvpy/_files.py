@@ -1,0 +1,51 @@
+"""Reading and writing whole files, with errors that name them."""
+
+import os
+import shutil
+from pathlib import Path
+
+from rhrvpy._errors import HRVError, MissingFileError
+from rhrvpy._types import PathLike
+
+# Ten million beats with a timestamp each fit well within this.
+_MAX_FILE_BYTES = 2**30
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise HRVError(f"a file name is needed, not a {type(path).__name__}")
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (Path.expanduser fails on "~$book.xlsx")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    file = as_path(path)
+    try:
+        if (size := file.stat().st_size) > _MAX_FILE_BYTES:
+            raise HRVError(f"{file}: {size / 2**30:.1f} GiB is over the limit of 1 GiB; split it")
+        return file.read_bytes()
+    except FileNotFoundError:
+        raise MissingFileError(f"{file}: no such file") from None
+    except OSError as error:
+        raise HRVError(f"{file}: cannot be read: {error.strerror}") from None
+
+
+def write_bytes(path: PathLike, content: bytes, *, overwrite: bool = True) -> None:
+    """Write a file whole or not at all."""
+    given = as_path(path)
+    file = given.resolve()  # write through a link rather than replace it
+    if not overwrite and file.exists():
+        raise HRVError(f"{given}: exists already; pass overwrite=True to replace it")
+    draft = file.with_name(f".{os.urandom(8).hex()}.part")
+    try:
+        try:
+            with draft.open("xb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if file.is_file():
+                shutil.copymode(file, draft)
+            draft.replace(file)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise HRVError(f"{given}: cannot be written: {error.strerror}") from None

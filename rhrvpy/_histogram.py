@@ -1,0 +1,82 @@
+"""The histogram of intervals, and the triangle fitted to it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Floats, Ints
+
+BIN_WIDTH = 7.8125
+"""ms: one sample at 128 Hz, the Task Force's choice."""
+_MAX_BINS = 10_000_000
+_FUZZ = 1e-7  # of a bin: keeps values that sit on an edge to one side of it, as R's hist does
+
+
+@dataclass(frozen=True)
+class Histogram:
+    edges: Floats
+    counts: Ints
+    width: float
+    base: tuple[float, float]
+    """The ends of the triangle, ms. Their distance is TINN."""
+    tinn: float
+
+    @property
+    def triangular_index(self) -> float:
+        return float(self.counts.sum() / self.counts.max())
+
+
+def rhrv_histogram(ordered: Floats, width: float, bins: int | None) -> Histogram:
+    """RHRV's bins, closed on the right. Its triangle has the histogram's height and area."""
+    low, high = float(ordered[0]), float(ordered[-1])
+    if bins is not None:
+        width = (high - low) / (bins - 2)
+        edges = np.linspace(low - width / 2, high + width / 2, bins + 1)
+    else:
+        _check_bin_count(high - low, width)
+        middle = (low + high) / 2
+        first = middle - width * math.ceil((middle - low) / width)
+        edges = first + np.arange(max(math.ceil((high - first) / width), 1) + 1) * width
+    steps = np.diff(edges)
+    fuzz = _FUZZ * (high - low if edges.size <= 3 else float(np.median(steps)))
+    ends = np.searchsorted(ordered, edges[1:-1] + fuzz, side="right")
+    counts = np.diff(ends, prepend=0, append=ordered.size)
+    tinn = float(ordered.size * width / counts.max() * 2)
+    apex = float(edges[np.argmax(counts)] + steps[0] / 2)
+    return Histogram(edges, counts, width, (apex - tinn / 2, apex + tinn / 2), tinn)
+
+
+def standard_histogram(ordered: Floats, width: float, bins: int | None) -> Histogram:
+    """Bins closed on the left, with the Task Force's least-squares triangle."""
+    low, high = float(ordered[0]), float(ordered[-1])
+    if bins is not None:
+        width, edges = (high - low) / bins, np.linspace(low, high, bins + 1)
+    else:
+        _check_bin_count(high - low, width)
+        edges = width * np.arange(math.floor(low / width + _FUZZ), high // width + 3)
+    starts = np.searchsorted(ordered, edges[1:-1] - _FUZZ * width)
+    counts = np.diff(starts, prepend=0, append=ordered.size)
+    mode = int(np.argmax(counts))
+    left, right = _best_half_base(counts[mode::-1]), _best_half_base(counts[mode:])
+    apex = float(edges[mode] + width / 2)
+    base = (apex - left * width, apex + right * width)
+    return Histogram(edges, counts, width, base, (left + right) * width)
+
+
+def _best_half_base(counts: Ints) -> int:
+    """In how many bins the line that best fits counts, from the apex counts[0], falls to zero."""
+    offset = np.arange(counts.size, dtype=np.float64)
+    reach = offset + 1
+    overlap = np.cumsum(counts) - np.cumsum(counts * offset) / reach
+    line_squares = (reach + 1) * (2 * reach + 1) / (6 * reach)
+    return int(np.argmin(counts[0] * line_squares - 2 * overlap)) + 1
+
+
+def _check_bin_count(spread: float, width: float) -> None:
+    if spread / width > _MAX_BINS:
+        raise HRVError(
+            f"bins of {width:g} ms over a range of {spread:g} ms would be more than "
+            f"{_MAX_BINS:,}; widen them, or clean the beats first"
+        )

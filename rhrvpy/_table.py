@@ -1,0 +1,68 @@
+"""Building the beat table: a row a beat, with ``time`` (s) and ``rr`` (ms)."""
+
+from collections.abc import Sized
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy import _checks, _rmath
+from rhrvpy._beats import Beats, check_size, check_times, unit_doubt
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Floats
+
+SECONDS_PER_UNIT = {"s": 1.0, "ms": 0.001}
+
+
+def beat_table(time: Floats, rr: Floats | None = None) -> pd.DataFrame:
+    """The table of these beat times; intervals default to their differences."""
+    check_times(time)
+    return pd.DataFrame({"time": time, "rr": Beats.from_times(time).rr if rr is None else rr})
+
+
+def times_from_intervals(values: Floats, scale: float) -> Floats:
+    """Beat times from a first beat at 0; summing before scaling is what RHRV does."""
+    return _rmath.cumsum(np.concatenate([[0.0], values])) * scale
+
+
+def from_rr(values: Any, unit: Literal["ms", "s"] = "ms") -> pd.DataFrame:
+    """Build a beat table from successive RR intervals.
+
+    Parameters
+    ----------
+    values : array-like of numbers or timedeltas
+        The intervals, with none missing.
+    unit : {"ms", "s"}
+        The unit of numbers.
+
+    Returns
+    -------
+    DataFrame
+        ``time`` (s) and ``rr`` (ms), with one row more than there are intervals: the first beat
+        is at 0 and has no interval.
+    """
+    scale = SECONDS_PER_UNIT[_checks.choice("unit", unit, SECONDS_PER_UNIT)]
+    if isinstance(values, Sized):
+        check_size(len(values))
+        if getattr(values, "ndim", 1) == 1 and (durations := pd.Index(values)).dtype.kind == "m":
+            values, scale = durations / pd.Timedelta(1, "ms"), SECONDS_PER_UNIT["ms"]
+    intervals = _checks.vector("values", values)
+    if not intervals.size:
+        raise HRVError("values holds no intervals")
+    if (bad := np.flatnonzero(intervals <= 0)).size:
+        raise HRVError(
+            f"intervals must be positive, but position {bad[0]} is {intervals[bad[0]]:g}"
+        )
+    if (
+        intervals.size >= 20
+        and (np.diff(intervals) > 0).all()
+        and intervals[-1] > 10 * intervals[0]
+    ):
+        raise HRVError(
+            "values only ever increase, so they look like beat times, not intervals; "
+            "use pandas.Series(times).hrv, with the times in seconds"
+        )
+    if doubt := unit_doubt(intervals * scale):
+        raise HRVError(f"with unit={unit!r} {doubt}; state the right unit, 'ms' or 's'")
+    rr = np.concatenate([[np.nan], intervals * (1000 * scale)])
+    return beat_table(times_from_intervals(intervals, scale), rr)

@@ -1,0 +1,123 @@
+"""Time-domain indices."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks, _rmath
+from rhrvpy._beats import NO_VARIATION, Intervals
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._histogram import BIN_WIDTH, Histogram, rhrv_histogram, standard_histogram
+from rhrvpy._types import Floats
+
+RHRV_INDICES = (
+    "SDNN", "SDANN", "SDNNIDX", "pNN50", "SDSD", "rMSSD", "IRRR", "MADRR", "TINN", "HRVi",
+)  # fmt: skip
+SEGMENT = 300.0
+_MAX_SEGMENTS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Segments:
+    """Mean and standard deviation of the intervals in each whole segment; NaN if too few."""
+
+    starts: Floats
+    means: Floats
+    deviations: Floats
+
+
+def checked_bins(name: str, bins: Any) -> int | None:
+    return None if bins is None else _checks.integer(name, bins, at_least=3, at_most=10**6)
+
+
+def histogram(intervals: Intervals, width: float = BIN_WIDTH, bins: int | None = None) -> Histogram:
+    build = rhrv_histogram if intervals.convention == "rhrv" else standard_histogram
+    return build(np.sort(intervals.rr), width, bins)
+
+
+def segments(intervals: Intervals, length: float) -> Segments:
+    """Split the recording from its first beat on; the unfinished last segment is left out."""
+    time, rr = intervals.time, intervals.rr
+    if (count := (time[-1] - intervals.start) / length) > _MAX_SEGMENTS:
+        raise HRVError(f"segments of {length:g} s are too short for this recording")
+    edges = _rmath.repeated_addition(intervals.start, length, int(count) + 2)
+    edges = edges[: max(int(np.searchsorted(edges, time[-1])), 1)]
+    bounds = np.searchsorted(time, edges)
+    sizes, first = np.diff(bounds), bounds[:-1] - bounds[0]
+    inside = np.append(rr[bounds[0] : bounds[-1]], 0.0)  # the 0 lets reduceat start at the end
+    with np.errstate(divide="ignore", invalid="ignore"):
+        means = np.where(sizes > 0, np.add.reduceat(inside, first) / sizes, np.nan)
+        inside[:-1] -= np.repeat(means, sizes)
+        squares = np.add.reduceat(inside * inside, first)
+        deviations = np.where(sizes > 1, np.sqrt(squares / (sizes - 1)), np.nan)
+    if intervals.convention == "rhrv":
+        return Segments(edges[:-1], means, deviations)
+    covered = (sizes > 1) & (means * sizes >= 1000 * length / 2)
+    return Segments(edges[:-1][covered], means[covered], deviations[covered])
+
+
+def segment_indices(parts: Segments, length: float) -> dict[str, float]:
+    """SDANN and SDNNIDX, with a warning that says why either is NaN."""
+    remedy = "use longer segments, or the standard convention, which leaves such segments out"
+    if (empty := np.flatnonzero(np.isnan(parts.means))).size:
+        at = parts.starts[empty[0]]
+        warn(f"SDANN and SDNNIDX are NaN: no beats from {at:g} s to {at + length:g} s; {remedy}")
+    elif (single := np.flatnonzero(np.isnan(parts.deviations))).size:
+        at = parts.starts[single[0]]
+        warn(f"SDNNIDX is NaN: only one beat from {at:g} s to {at + length:g} s; {remedy}")
+    if parts.means.size == 0:
+        warn(f"SDANN and SDNNIDX need more than {2 * length:g} s and {length:g} s of beats")
+    elif parts.means.size == 1:
+        warn(f"SDANN is NaN: it needs two whole segments, more than {2 * length:g} s of beats")
+    return {"SDANN": _rmath.sd(parts.means), "SDNNIDX": _rmath.mean(parts.deviations)}
+
+
+def spread_indices(intervals: Intervals, width: float, bins: int | None) -> dict[str, float]:
+    """The indices of the intervals' distribution."""
+    ordered = np.sort(intervals.rr)
+    build = rhrv_histogram if intervals.convention == "rhrv" else standard_histogram
+    counted = build(ordered, width, bins)
+    return {
+        "SDNN": _rmath.sd(intervals.rr),
+        "IRRR": _rmath.sorted_quantile(ordered, 0.75) - _rmath.sorted_quantile(ordered, 0.25),
+        "TINN": counted.tinn,
+        "HRVi": counted.triangular_index,
+    }
+
+
+def difference_indices(intervals: Intervals) -> dict[str, float]:
+    """The indices of successive differences."""
+    earlier, later = intervals.pairs()
+    differences = later - earlier
+    if differences.size < 2:
+        warn("SDSD needs two successive differences; rMSSD, pNN50 and MADRR need one")
+    sizes = np.sort(np.abs(differences))
+    # RHRV lets rounding decide whether a difference of exactly 50 ms counts.
+    threshold = 50 if intervals.convention == "rhrv" else 50 + NO_VARIATION
+    large = sizes.size - int(np.searchsorted(sizes, threshold, side="right"))
+    return {
+        "pNN50": 100.0 * large / sizes.size if sizes.size else math.nan,
+        "SDSD": _rmath.sd(differences),
+        "rMSSD": math.sqrt(_rmath.mean(differences * differences)),
+        "MADRR": _rmath.sorted_quantile(sizes, 0.5),
+    }
+
+
+def time_domain(
+    intervals: Intervals,
+    segment: float | None = SEGMENT,
+    bin_width: float = BIN_WIDTH,
+    bins: int | None = None,
+) -> dict[str, float]:
+    """All time-domain indices; without SDANN and SDNNIDX if `segment` is None."""
+    names = [name for name in RHRV_INDICES if segment or name not in ("SDANN", "SDNNIDX")]
+    indices = dict.fromkeys(names, math.nan)
+    if intervals.measured < 2:
+        warn("the time-domain indices are NaN: they need at least 3 beats")
+        return indices
+    indices |= spread_indices(intervals, bin_width, bins) | difference_indices(intervals)
+    if segment:
+        indices |= segment_indices(segments(intervals, segment), segment)
+    return indices

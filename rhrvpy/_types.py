@@ -1,0 +1,15 @@
+"""Type aliases shared by the package."""
+
+import os
+from datetime import timedelta
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+Convention: TypeAlias = Literal["rhrv", "standard"]
+Duration: TypeAlias = float | str | timedelta | np.timedelta64
+PathLike: TypeAlias = str | os.PathLike[str]

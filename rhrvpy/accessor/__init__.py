@@ -1,0 +1,27 @@
+"""The ``.hrv`` accessor. Private but for `HRVAccessor`."""
+
+import pandas as pd
+
+from rhrvpy.accessor._fractal import FractalMethods
+from rhrvpy.accessor._nonlinear import NonlinearMethods
+from rhrvpy.accessor._preprocess import PreprocessMethods
+from rhrvpy.accessor._spectral import SpectralMethods
+from rhrvpy.accessor._tables import TableMethods
+
+
+@pd.api.extensions.register_series_accessor("hrv")
+@pd.api.extensions.register_dataframe_accessor("hrv")
+class HRVAccessor(
+    PreprocessMethods, TableMethods, SpectralMethods, FractalMethods, NonlinearMethods
+):
+    """Heart rate variability of a Series of beat times, or of a beat table: ``beats.hrv``.
+
+    Beat times are seconds, timedeltas or datetimes. A beat table has a row a beat, with ``time``
+    (s), ``rr`` (ms: the interval that ends at this beat, NaN where unknown) and optionally
+    ``label``. No method changes its input, and none cleans it unasked.
+
+    ``HRVAccessor(beats)`` is the same as ``beats.hrv``, and type checkers can follow it.
+    """
+
+
+__all__ = ["HRVAccessor"]

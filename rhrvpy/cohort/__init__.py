@@ -1,0 +1,1 @@
+"""Many recordings: batches, group statistics and export. Private."""

@@ -1,0 +1,1 @@
+"""File formats, each read into the beat table. Private: use ``rhrvpy.read``."""

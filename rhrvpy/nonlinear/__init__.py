@@ -1,0 +1,1 @@
+"""Nonlinear indices. Private."""

@@ -1,0 +1,1 @@
+"""Artifacts, detrending and resampling. Private."""

@@ -1,0 +1,59 @@
+"""Interpolation between beats."""
+
+import numpy as np
+
+from rhrvpy._types import Floats, Ints, Mask
+
+
+def monotone_spline(x: Floats, y: Floats, grid: Floats) -> Floats:
+    """Cubic Hermite interpolation with Fritsch and Carlson's slope limits, as R applies them."""
+    width = np.diff(x)
+    slope = _limited_slopes(np.diff(y) / width)
+    piece = np.clip(np.searchsorted(x, grid, side="right") - 1, 0, x.size - 2)
+    h = width[piece]
+    t = (grid - x[piece]) / h
+    rise = t * t * (3 - 2 * t)
+    bend = h * t * (t - 1) * (slope[piece] * (t - 1) + slope[piece + 1] * t)
+    return y[piece] * (1 - rise) + y[piece + 1] * rise + bend
+
+
+def _limited_slopes(secant: Floats) -> Floats:
+    """Slopes at the knots.
+
+    R limits the pieces from left to right, each starting from the slope that the last one left.
+    Here all are limited at once, and then again only those whose starting slope has changed.
+    """
+    initial = np.concatenate([secant[:1], (secant[1:] + secant[:-1]) / 2, secant[-1:]])
+    incoming, final = initial.copy(), initial.copy()
+    pieces: Ints = np.arange(secant.size)
+    while pieces.size:
+        final[pieces], right = _limit(incoming[pieces], initial[pieces + 1], secant[pieces])
+        changed = right != incoming[pieces + 1]
+        incoming[pieces + 1] = right
+        pieces = pieces[changed & (pieces + 1 < secant.size)] + 1
+    final[-1] = incoming[-1]
+    return final
+
+
+def _limit(left: Floats, right: Floats, secant: Floats) -> tuple[Floats, Floats]:
+    """Shrink the end slopes of pieces that would overshoot."""
+    flat = secant == 0
+    with np.errstate(divide="ignore", invalid="ignore"):
+        alpha, beta = left / secant, right / secant
+        first, second = 2 * alpha + beta - 3, alpha + 2 * beta - 3
+        overshoots = (first > 0) & (second > 0) & (alpha * (first + second) < first * first)
+        scale = 3 * secant / np.sqrt(alpha * alpha + beta * beta)
+        left = np.where(overshoots, scale * alpha, left)
+        right = np.where(overshoots, scale * beta, right)
+    return np.where(flat, 0.0, left), np.where(flat, 0.0, right)
+
+
+def bridged_cubic_spline(x: Floats, y: Floats, adjacent: Mask, grid: Floats) -> Floats:
+    """A cubic spline that crosses missing beats in a straight line, where it would swing wide."""
+    from scipy.interpolate import CubicSpline
+
+    spacing = float(np.median(np.diff(x)))
+    parts = np.where(adjacent[1:], 1, np.maximum(np.rint(np.diff(x) / spacing), 1))
+    rank = np.concatenate([[0], np.cumsum(parts)])
+    knots = np.interp(np.arange(rank[-1] + 1), rank, x)
+    return np.asarray(CubicSpline(knots, np.interp(knots, x, y))(grid))

@@ -1,0 +1,1 @@
+"""Spectra and band power. Private."""

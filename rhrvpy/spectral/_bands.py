@@ -1,0 +1,119 @@
+"""Frequency bands and the power in them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
+
+import numpy as np
+
+from rhrvpy import _checks, _rmath
+from rhrvpy._beats import NO_VARIATION
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Convention, Floats
+
+Bands: TypeAlias = dict[str, tuple[float, float]]
+BandsLike: TypeAlias = str | Mapping[str, Sequence[float]] | None
+
+PRESETS: dict[str, Bands] = {
+    "rhrv": {"ULF": (0, 0.03), "VLF": (0.03, 0.05), "LF": (0.05, 0.15), "HF": (0.15, 0.4)},
+    "standard": {"ULF": (0, 0.0033), "VLF": (0.0033, 0.04), "LF": (0.04, 0.15), "HF": (0.15, 0.4)},
+}
+BAND_NAMES = ("ULF", "VLF", "LF", "HF")
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Power density on an even grid of frequencies (Hz)."""
+
+    freq: Floats
+    density: Floats
+    step: float
+    calibrated: bool
+    """In ms²/Hz, rather than in one of RHRV's scalings."""
+    duration: float = math.inf
+    """Seconds of signal behind one estimate, which limit what it can resolve."""
+
+    def within(self, low: float, high: float) -> slice:
+        """RHRV counts a frequency on an edge in both bands; otherwise it is the upper band's."""
+        stop = np.searchsorted(self.freq, high, side="left" if self.calibrated else "right")
+        return slice(int(np.searchsorted(self.freq, low)), int(stop))
+
+    def power(self, low: float, high: float) -> float:
+        """Power in a band; NaN if no frequency falls in it."""
+        if low == high:
+            return 0.0
+        inside = self.density[self.within(low, high)]
+        return float(inside.sum() * self.step) if inside.size else math.nan
+
+
+def resolve_bands(bands: BandsLike, convention: Convention) -> Bands:
+    """The convention's bands, a preset, or the convention's with some edges changed."""
+    if bands is None or isinstance(bands, str):
+        return dict(
+            PRESETS[_checks.choice("bands", convention if bands is None else bands, PRESETS)]
+        )
+    if not isinstance(bands, Mapping):
+        raise HRVError(
+            f"bands must be a preset or a dict like {{'LF': (0.04, 0.15)}}, not {bands!r}"
+        )
+    resolved = dict(PRESETS[convention])
+    for name, edges in bands.items():
+        _checks.choice("a band's name", name, BAND_NAMES)
+        resolved[name] = _checks.interval(f"bands[{name!r}]", edges)
+        _checks.number(f"the lower edge of {name}", resolved[name][0], at_least=0)
+    return resolved
+
+
+def highest_edge(bands: Bands) -> float:
+    return max(high for _, high in bands.values())
+
+
+def check_nyquist(bands: Bands, fs: float) -> None:
+    if (top := highest_edge(bands)) > fs / 2:
+        raise HRVError(
+            f"a band reaches {top:g} Hz, above the Nyquist frequency ({fs / 2:g} Hz); "
+            f"resample at {2 * top:g} Hz or more"
+        )
+
+
+def lf_hf_ratio(lf: Floats | float, hf: Floats | float) -> Floats:
+    """LF/HF; NaN where HF is only rounding noise, as it is for constant intervals."""
+    silent = np.less(hf, NO_VARIATION**2)
+    if silent.any():
+        warn("LFHF is NaN where there is no HF power, as when the intervals are constant")
+    return np.divide(lf, np.where(silent, np.nan, hf))
+
+
+def band_indices(spectrum: Spectrum, bands: Bands) -> dict[str, float]:
+    """Power in each band, and LF/HF."""
+    indices = {name: _resolved_power(spectrum, name, *edges) for name, edges in bands.items()}
+    indices["LFHF"] = float(lf_hf_ratio(indices["LF"], indices["HF"]))
+    return indices
+
+
+def _resolved_power(spectrum: Spectrum, name: str, low: float, high: float) -> float:
+    power = spectrum.power(low, high)
+    needed = 4 / (low + high) if high > low else 0  # two cycles at the band's centre
+    if spectrum.duration < needed:
+        # RHRV reports whatever falls in the band, so under its scalings the number stands.
+        power = math.nan if spectrum.calibrated else power
+        verdict = "NaN" if math.isnan(power) else "unreliable"
+        warn(f"{name} is {verdict}: that band needs at least {needed:.0f} s of signal a segment")
+    elif math.isnan(power):
+        warn(f"{name} is NaN: the spectrum has no frequency from {low:g} to {high:g} Hz")
+    return power
+
+
+def spectral_slope(freq: Floats, density: Floats, low: float, high: float) -> tuple[float, float]:
+    """Fit density = c / f^beta from `low` to `high` Hz; return beta and log(c)."""
+    inside = (freq >= low) & (freq <= high)
+    if inside.sum() < 2:
+        raise HRVError(
+            f"the spectral slope needs two frequencies from {low:g} to {high:g} Hz, but the "
+            f"spectrum has {inside.sum()}; widen the range or use a longer recording"
+        )
+    if not (freq[inside] > 0).all() or not (density[inside] > 0).all():
+        raise HRVError("the spectral slope needs frequencies and power above 0 in its range")
+    slope, intercept = _rmath.fit_line(np.log(freq[inside]), np.log(density[inside]))
+    return -slope, intercept

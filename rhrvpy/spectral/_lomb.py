@@ -1,0 +1,107 @@
+"""The Lomb-Scargle periodogram of unevenly spaced values, in O(n log n)."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rhrvpy import _rmath
+from rhrvpy._errors import HRVError, TooShortError
+from rhrvpy._types import Floats
+
+_MAX_FREQUENCIES = 50_000_000
+
+
+def lomb_scargle(
+    time: Floats, values: Floats, max_freq: float, oversample: int, *, rhrv_phase: bool
+) -> tuple[Floats, Floats]:
+    """Frequencies from 1/span up, and the sum of squares that a sinusoid explains at each.
+
+    With `rhrv_phase`, the time offset is that of R's lomb 2.5.0, which takes it from the sums at
+    the frequency itself rather than at twice the frequency.
+    """
+    span = float(time[-1] - time[0])
+    if span * max_freq < 1:
+        raise TooShortError(f"a spectrum up to {max_freq:g} Hz needs {1 / max_freq:g} s of beats")
+    step = 1 / (span * oversample)
+    if max_freq / step > _MAX_FREQUENCIES:
+        raise HRVError(f"that takes over {_MAX_FREQUENCIES:,} frequencies; oversample less")
+    freq = _rmath.seq_by(1 / span, max_freq, step)
+    top = oversample + freq.size
+    weights = np.stack([values - values.mean(), np.ones(time.size)])
+    angle = 2 * np.pi * step * (time - time[0])
+    origin = np.exp(2j * np.pi * freq * time[0])
+    signal, window = _harmonic_sums(angle, weights[: 1 + rhrv_phase], top)[[0, -1], oversample:]
+    doubled = _harmonic_sums(2 * angle, weights[1:], top)[0, oversample:] * origin**2
+    offset = np.exp(-0.5j * np.angle(window * origin if rhrv_phase else doubled))
+    projection, imbalance = signal * origin * offset, (doubled * offset**2).real
+    # Evenly spaced beats leave one of the two sinusoids empty at their Nyquist frequency.
+    floor = 1e-12 * time.size
+    cosines = np.maximum((time.size + imbalance) / 2, floor)
+    sines = np.maximum((time.size - imbalance) / 2, floor)
+    return freq, projection.real**2 / cosines + projection.imag**2 / sines
+
+
+def _harmonic_sums(angle: Floats, weights: Floats, count: int) -> NDArray[np.complex128]:
+    """sum(weights * exp(i k angle)) for k from 0 to count - 1, a row for each row of weights."""
+    import finufft
+
+    wrapped = np.remainder(angle + np.pi, 2 * np.pi) - np.pi
+    precision = max(1e-14, 4e-16 * count)  # the rounding of the angles allows no better
+    sums = finufft.nufft1d1(
+        wrapped, weights.astype(np.complex128), 2 * count, eps=precision, isign=1, nthreads=1
+    )
+    return np.asarray(sums).reshape(len(weights), -1)[:, count:]
+
+
+def false_alarm_probability(explained: float, time: Floats, max_freq: float) -> float:
+    """Baluev's (2008) bound on the chance that noise explains this fraction of the variance."""
+    return _false_alarm(explained, time.size, _bandwidth(time, max_freq))
+
+
+def significance_level(alpha: float, time: Floats, max_freq: float) -> float:
+    """The fraction explained whose false-alarm probability is `alpha`.
+
+    lomb 2.5.0 finds it by a Fibonacci search to 1.5e-8. On a long recording that leaves only four
+    digits right, so matching RHRV takes the same search.
+    """
+    bandwidth, tolerance = _bandwidth(time, max_freq), math.sqrt(np.finfo(float).eps)
+
+    def misfit(level: float) -> float:
+        probability = _false_alarm(level, time.size, bandwidth)
+        return math.log(probability / alpha) ** 2 if probability > 0 else math.inf
+
+    fibonacci = [1, 2]
+    while fibonacci[-1] <= 2 / tolerance:
+        fibonacci.append(fibonacci[-1] + fibonacci[-2])
+    low, high = 0.0, 1.0
+    left, right = fibonacci[-3] / fibonacci[-1], fibonacci[-2] / fibonacci[-1]
+    for n in range(len(fibonacci) - 2, 1, -1):
+        if left >= right or high - low < tolerance:
+            break
+        if misfit(left) > misfit(right):
+            low, left = left, right
+            right = low + (high - low) * fibonacci[n - 1] / fibonacci[n]
+        else:
+            high, right = right, left
+            left = low + (high - low) * fibonacci[n - 2] / fibonacci[n]
+    return (left + right) / 2
+
+
+def press_significance(peak: float, alpha: float, trials: float) -> tuple[float, float]:
+    """A peak's p-value and the level at `alpha`, in the normalisation of Press and Rybicki."""
+    single = math.exp(-peak)
+    p_value = trials * single if trials * single <= 0.01 else 1 - (1 - single) ** trials
+    return p_value, -math.log(1 - (1 - alpha) ** (1 / trials))
+
+
+def _bandwidth(time: Floats, max_freq: float) -> float:
+    return max_freq * math.sqrt(4 * math.pi * time.var())
+
+
+def _false_alarm(explained: float, count: int, bandwidth: float) -> float:
+    unexplained, free = max(1 - explained, np.finfo(float).tiny), count - 1
+    gamma = math.exp(math.lgamma(free / 2) - math.lgamma((free - 1) / 2))
+    crossings = gamma * bandwidth * unexplained ** ((count - 4) / 2) * math.sqrt(explained)
+    # Not expm1: R's 1 - exp() is 0 for tiny values, and its p-values show it.
+    return 1 - math.exp(-crossings) + unexplained ** ((count - 3) / 2) * math.exp(-crossings)

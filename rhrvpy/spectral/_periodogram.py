@@ -1,0 +1,106 @@
+"""The tapered, padded and smoothed periodogram, as R's ``spec.pgram`` defines it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rhrvpy._errors import HRVError, TooShortError
+from rhrvpy._types import Floats
+
+_MAX_LENGTH = 200_000_000
+
+
+@dataclass(frozen=True)
+class Periodogram:
+    freq: Floats
+    density: Floats
+    """Two-sided: over these positive frequencies it sums to half the variance."""
+    length: int
+    """Samples transformed, padding included."""
+    degrees_of_freedom: float
+    bandwidth: float
+
+
+@lru_cache(maxsize=256)
+def next_smooth(count: int) -> int:
+    """The least length from `count` on whose only prime factors are 2, 3 and 5."""
+    bits = count.bit_length()
+    odd = (3**a * 5**b for a in range(bits) for b in range(bits // 2 + 1))
+    return min(factor << (-(-count // factor) - 1).bit_length() for factor in odd)
+
+
+def cosine_taper(count: int, fraction: float) -> Floats:
+    """Weights that rise and fall as half a cosine over `fraction` of the samples at each end."""
+    weights = np.ones(count)
+    if edge := math.floor(count * fraction):
+        ramp = 0.5 * (1 - np.cos(np.pi * (np.arange(edge) + 0.5) / edge))
+        weights[:edge], weights[-edge:] = ramp, ramp[::-1]
+    return weights
+
+
+def daniell_kernel(spans: Sequence[int]) -> Floats:
+    """Moving averages with halved end weights (modified Daniell), applied one after another."""
+    kernel = np.ones(1)
+    for span in spans:
+        weights = np.ones(2 * (span // 2) + 1)
+        weights[[0, -1]] = 0.5
+        kernel = np.convolve(kernel, weights / weights.sum())
+    return kernel
+
+
+def remove_line(signal: Floats) -> Floats:
+    position = np.arange(signal.size) - (signal.size - 1) / 2
+    centred = signal - signal.mean()
+    return centred - position * ((centred * position).sum() / (position * position).sum())
+
+
+def periodogram(
+    signal: Floats,
+    fs: float,
+    *,
+    taper: float = 0.1,
+    pad: float = 0,
+    fast: bool = True,
+    kernel: Floats | None = None,
+) -> Periodogram:
+    """Transform a signal whose trend has been dealt with.
+
+    `pad` appends that many times the signal's length in zeros, and `fast` a few more, to a length
+    that transforms quickly.
+    """
+    count = signal.size
+    if count < 4:
+        raise TooShortError(f"the periodogram needs at least 4 samples, not {count}")
+    if count * (1 + pad) > _MAX_LENGTH:
+        raise HRVError(f"pad={pad:g} makes the transform longer than {_MAX_LENGTH:,} samples")
+    length = count + int(count * pad)
+    length = next_smooth(length) if fast else length
+    transform = np.fft.rfft(signal * cosine_taper(count, taper), length)
+    power = (transform.real**2 + transform.imag**2) / (count * fs)
+    kernel = np.ones(1) if kernel is None else kernel
+    power = _smooth(power, length, kernel) if kernel.size > 1 else power
+    squares, fourth_powers = 1 - 5 / 4 * taper, 1 - 93 / 64 * taper  # means of the taper's powers
+    offset = np.arange(kernel.size) - kernel.size // 2
+    step = fs / length
+    return Periodogram(
+        freq=step + np.arange(length // 2, dtype=np.float64) * step,
+        density=power[1:] / squares,
+        length=length,
+        degrees_of_freedom=float(
+            2 / (kernel @ kernel) * squares**2 / fourth_powers * count / length
+        ),
+        bandwidth=math.sqrt((1 / 12 + offset**2) @ kernel) * step,
+    )
+
+
+def _smooth(power: Floats, length: int, kernel: Floats) -> Floats:
+    """Smooth around the whole circle of frequencies, with the one at 0 taken from its neighbour."""
+    if kernel.size > length:
+        raise TooShortError(f"smoothing over {kernel.size} frequencies needs that many samples")
+    reach = kernel.size // 2
+    around = np.arange(-reach, power.size + reach) % length
+    folded = np.maximum(np.minimum(around, length - around), 1)
+    return np.convolve(power[folded], kernel, mode="valid")
