@@ -1,0 +1,50 @@
+"""RHRV 5.0.0's functions, with its names, arguments, defaults and results.
+
+``NULL`` is None, a dot in a name is ``_``, and arguments that count start at 1. Each function
+returns a new HRVData and leaves the one it was given as it was.
+"""
+
+from rhrvpy.compat import _loaders, _nonlinear
+from rhrvpy.compat._create import (
+    CreateFreqAnalysis,
+    CreateHRVData,
+    CreateNonLinearAnalysis,
+    SetVerbose,
+)
+from rhrvpy.compat._dfa import CalculateDFA, EstimateDFA
+from rhrvpy.compat._heart_rate import BuildNIHR, FilterNIHR, InterpolateNIHR
+from rhrvpy.compat._loaders import *  # noqa: F403
+from rhrvpy.compat._nonlinear import *  # noqa: F403
+from rhrvpy.compat._poincare import PoincarePlot
+from rhrvpy.compat._power_bands import (
+    CalculatePowerBand,
+    CalculateSpectrogram,
+    getNormSpectralUnits,
+)
+from rhrvpy.compat._psd import CalculateEnergyInPSDBands, CalculatePSD, EstimatePSDSlope
+from rhrvpy.compat._time_analysis import CreateTimeAnalysis
+from rhrvpy.compat._values import HRVData, RList
+
+__all__ = [
+    "BuildNIHR",
+    "CalculateDFA",
+    "CalculateEnergyInPSDBands",
+    "CalculatePSD",
+    "CalculatePowerBand",
+    "CalculateSpectrogram",
+    "CreateFreqAnalysis",
+    "CreateHRVData",
+    "CreateNonLinearAnalysis",
+    "CreateTimeAnalysis",
+    "EstimateDFA",
+    "EstimatePSDSlope",
+    "FilterNIHR",
+    "HRVData",
+    "InterpolateNIHR",
+    "PoincarePlot",
+    "RList",
+    "SetVerbose",
+    "getNormSpectralUnits",
+]
+__all__ += _loaders.__all__
+__all__ += _nonlinear.__all__

@@ -1,0 +1,118 @@
+"""What R does for every call: matching arguments, passing values, and reporting progress."""
+
+import copy
+import functools
+import inspect
+import keyword
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar, cast
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, warn
+from rhrvpy.compat._values import HRVData, RList
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class ArgumentError(HRVError, TypeError):
+    """Arguments that do not fit a function's signature."""
+
+
+def python_name(r_name: str) -> str:
+    name = r_name.replace(".", "_")
+    return f"{name}_" if keyword.iskeyword(name) else name
+
+
+def complete_names(given: Mapping[str, Any], names: Sequence[str], caller: str) -> dict[str, Any]:
+    """Complete each keyword that begins just one of the names not given in full."""
+    spelled = {python_name(key): value for key, value in given.items()}
+    free = [name for name in names if name not in spelled]
+    completed: dict[str, Any] = {}
+    for key, value in spelled.items():
+        fits = [key] if key in names else [name for name in free if name.startswith(key)]
+        if len(fits) > 1:
+            raise ArgumentError(f"{caller}: {key!r} could be any of {', '.join(fits)}")
+        if (name := fits[0] if fits else key) in completed:
+            raise ArgumentError(f"{caller}: {name!r} is given twice")
+        completed[name] = value
+    return completed
+
+
+def match_arguments(
+    signature: inspect.Signature, caller: str, args: Sequence[Any], kwargs: Mapping[str, Any]
+) -> tuple[list[Any], dict[str, Any]]:
+    """Match as R does: names first, then the unnamed arguments fill what is left, in order.
+
+    Returns the unnamed arguments that go to R's ``...``, and all the others by name.
+    """
+    parameters = signature.parameters.values()
+    leading = [each.name for each in parameters if each.kind == each.POSITIONAL_OR_KEYWORD]
+    trailing = {each.name for each in parameters if each.kind == each.KEYWORD_ONLY}
+    kinds = {each.kind for each in parameters}
+    named = complete_names({k: v for k, v in kwargs.items() if k not in trailing}, leading, caller)
+    named |= {key: value for key, value in kwargs.items() if key in trailing}
+    unknown = [key for key in named if key not in signature.parameters]
+    if unknown and inspect.Parameter.VAR_KEYWORD not in kinds:
+        raise ArgumentError(f"{caller} has no argument {unknown[0]!r}, only {', '.join(leading)}")
+    unfilled = [name for name in leading if name not in named]
+    if len(args) > len(unfilled) and inspect.Parameter.VAR_POSITIONAL not in kinds:
+        raise ArgumentError(f"{caller} got too many arguments; it takes {', '.join(leading)}")
+    named |= dict(zip(unfilled, args, strict=False))
+    for name in unfilled[len(args) :]:
+        if signature.parameters[name].default is inspect.Parameter.empty:
+            raise ArgumentError(f"{caller} needs the argument {name}")
+    return list(args[len(unfilled) :]), named
+
+
+def rhrv_function(function: Function) -> Function:
+    """Give a function R's way with arguments. It gets a copy of HRVData that it may change."""
+    signature, caller = inspect.signature(function), function.__name__
+    leading = [p for p in signature.parameters.values() if p.kind == p.POSITIONAL_OR_KEYWORD]
+
+    @functools.wraps(function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        rest, named = match_arguments(signature, caller, args, kwargs)
+        if "HRVData" in named:
+            named["HRVData"] = _private_copy(named["HRVData"], caller)
+            if (verbose := named.get("verbose")) is not None:
+                warn(f"{caller}: verbose= is deprecated in RHRV; use SetVerbose")
+                named["HRVData"].Verbose = _checks.flag("verbose", verbose)
+        first = [named.pop(each.name, each.default) for each in leading]
+        result = function(*first, *rest, **named)
+        if isinstance(result, HRVData):
+            result._seal()
+        return result
+
+    return cast(Function, call)
+
+
+def _private_copy(value: Any, caller: str) -> HRVData:
+    if not isinstance(value, HRVData):
+        raise ArgumentError(
+            f"{caller} needs an HRVData, from CreateHRVData() or another step, "
+            f"not a {type(value).__name__}"
+        )
+    return copy.copy(value)
+
+
+def required(name: str, value: Any) -> Any:
+    """An argument with no default in R, where Python's syntax demands one."""
+    if value is None:
+        raise ArgumentError(f"the argument {name} is needed here")
+    return value
+
+
+def match_choice(name: str, value: Any, options: Sequence[str]) -> str:
+    """R's ``match.arg``: a unique prefix will do, and None or all options mean the first."""
+    if value is None or (isinstance(value, list | tuple) and list(value) == list(options)):
+        return options[0]
+    if isinstance(value, list | tuple) and len(value) == 1:
+        value = value[0]
+    fits = [option for option in options if isinstance(value, str) and option.startswith(value)]
+    return _checks.choice(name, fits[0] if len(fits) == 1 else value, options)
+
+
+def say(hrv: RList, *lines: str) -> None:
+    """Report progress, if the user asked for that."""
+    if hrv.Verbose:
+        print(*lines, sep="\n")

@@ -1,0 +1,63 @@
+"""RHRV's detrended fluctuation analysis, which is of the heart rate rather than the intervals."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._types import Floats, Ints
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._fields import analysis, beat_column, result_of, section
+from rhrvpy.compat._values import HRVData, RList, RNumber, named_vector, simplified
+from rhrvpy.nonlinear._dfa import checked_window_sizes, fluctuation, scaling_exponent
+
+
+@rhrv_function
+def CalculateDFA(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    windowSizeRange: Sequence[int] = (10, 300),
+    npoints: int = 25,
+    doPlot: bool = True,
+) -> HRVData:
+    """Store the fluctuation at `npoints` window sizes, in beats, as ``dfa.computations``."""
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    sizes = checked_window_sizes("windowSizeRange", windowSizeRange, "npoints", npoints)
+    say(HRVData, f"Detrended fluctuation analysis at {sizes.size} window sizes")
+    fields = {
+        "window.sizes": simplified(sizes.astype(float)),
+        "fluctuation.function": simplified(fluctuation(beat_column(HRVData, "niHR"), sizes)),
+    }
+    attrs = {"class": "dfa", "id": "HRVData$Beat$niHR"}
+    section(target, "dfa").computations = RList(fields, attrs=attrs)
+    return HRVData
+
+
+def stored_fluctuation(hrv: HRVData, index: Any) -> tuple[Ints, Floats]:
+    stored = result_of(analysis(hrv, "NonLinearAnalysis", index), "dfa", "CalculateDFA")
+    found = result_of(stored, "computations", "CalculateDFA")
+    return np.ravel(found.window_sizes).astype(np.intp), np.ravel(found.fluctuation_function)
+
+
+@rhrv_function
+def EstimateDFA(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    regressionRange: Sequence[float] | None = None,
+    doPlot: bool = True,
+) -> HRVData:
+    """Add the exponent over the window sizes in `regressionRange` to ``dfa.statistic``."""
+    sizes, fluctuations = stored_fluctuation(HRVData, indexNonLinearAnalysis)
+    asked = (
+        None if regressionRange is None else _checks.interval("regressionRange", regressionRange)
+    )
+    alpha, used, fitted = scaling_exponent(sizes, fluctuations, *(asked or (sizes[0], sizes[-1])))
+    fit = RList({"x": used.astype(float), "y": named_vector(fitted, range(1, used.size + 1))})
+    entry = {"range": asked and np.array(asked), "estimate": RNumber(alpha, {"fitted": fit})}
+    estimates = section(
+        analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis).dfa, "statistic"
+    )
+    estimates.append(RList(entry))
+    say(HRVData, f"Scaling exponent {len(estimates)}: {alpha:.4f}")
+    return HRVData

@@ -1,0 +1,84 @@
+"""From beat times to an evenly sampled heart rate."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy import _checks
+from rhrvpy._beats import Beats, check_times
+from rhrvpy._errors import HRVError, warn
+from rhrvpy.compat._calls import match_choice, rhrv_function, say
+from rhrvpy.compat._fields import beat_column, intervals_of
+from rhrvpy.compat._values import HRVData, simplified
+from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
+from rhrvpy.preprocess._resample import describe_gaps, in_gaps, interpolate, sample_times
+
+
+@rhrv_function
+def BuildNIHR(HRVData: HRVData, verbose: bool | None = None) -> HRVData:
+    """Add each beat's heart rate (``Beat.niHR``, bpm) and interval (``Beat.RR``, ms).
+
+    The first beat has no interval of its own, and gets a copy of the second's.
+    """
+    time = beat_column(HRVData, "Time")
+    check_times(time)
+    if time.size < 2:
+        raise HRVError(f"a heart rate needs at least 2 beats, not {time.size}")
+    if (repeats := np.flatnonzero(time[1:] == time[:-1])).size:
+        raise HRVError(f"two beats share the time {time[repeats[0]]:g} s; remove one of them")
+    rr, hr = Beats.from_times(time).rhrv_columns()
+    HRVData.Beat = HRVData.Beat.assign(niHR=hr, RR=rr)
+    say(HRVData, f"Calculated the heart rate at {time.size} beats")
+    return HRVData
+
+
+@rhrv_function
+def FilterNIHR(
+    HRVData: HRVData,
+    long: int = 50,
+    last: float = 13,
+    minbpm: float = 25,
+    maxbpm: float = 200,
+    mini: Any = None,
+    maxi: Any = None,
+    fixed: Any = None,
+    verbose: bool | None = None,
+) -> HRVData:
+    """Remove the beats whose heart rate is implausible.
+
+    `long` is the number of beats in the running mean, `last` the first tolerance in percent, and
+    `minbpm` and `maxbpm` bound the rate. `mini`, `maxi` and `fixed` have no effect, as in RHRV.
+    """
+    for name, value in (("mini", mini), ("maxi", maxi), ("fixed", fixed)):
+        if value is not None:
+            warn(f"FilterNIHR: {name}= is deprecated in RHRV and has no effect")
+    limits = FilterLimits.checked(long=long, last=last, minbpm=minbpm, maxbpm=maxbpm)
+    beats = intervals_of(HRVData)
+    keep = adaptive_filter(beats.hr, limits)
+    columns = {"Time": beats.time[keep], "niHR": beats.hr[keep], "RR": beats.rr[keep]}
+    HRVData.Beat = pd.DataFrame(columns, copy=False)
+    say(HRVData, f"Filtered the heart rate: {keep.sum()} of {keep.size} beats accepted")
+    return HRVData
+
+
+@rhrv_function
+def InterpolateNIHR(
+    HRVData: HRVData, freqhr: float = 4, method: str = "linear", verbose: bool | None = None
+) -> HRVData:
+    """Sample the heart rate evenly, at `freqhr` Hz, into ``HR``.
+
+    `method` is "linear" or "spline" (monotone). The rate is 0 in gaps of over 30 s.
+    """
+    method = match_choice("method", method, ("linear", "spline"))
+    fs = _checks.number("freqhr", freqhr, above=0)
+    beats = intervals_of(HRVData)
+    beats.require(1, "interpolation")
+    grid = sample_times(beats.time, fs)
+    rate = interpolate(beats.time, beats.hr, grid, method)
+    if gaps := describe_gaps(beats.time):
+        rate[in_gaps(beats.time, grid)] = 0
+        warn(f"HR is 0, as in RHRV, and spectra will be NaN, because of {gaps}")
+    HRVData.Freq_HR, HRVData.HR = fs, simplified(rate)
+    say(HRVData, f"Interpolated {beats.time.size} beats at {fs:g} Hz: {grid.size} points")
+    return HRVData

@@ -1,0 +1,3 @@
+"""RHRV's functions of nonlinear dynamics."""
+
+__all__: list[str] = []

@@ -1,0 +1,166 @@
+"""Power over time: by band, and as a spectrogram."""
+
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Floats
+from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
+from rhrvpy.compat._fields import analysis, band_edges, beat_column, interpolated, result_of
+from rhrvpy.compat._values import HRVData, RList, simplified
+from rhrvpy.preprocess._resample import describe_gaps, rate_to_rr
+from rhrvpy.spectral import _short_time, _wavelet_packets
+from rhrvpy.spectral._band_cover import rhrv_cover
+from rhrvpy.spectral._bands import Bands, check_nyquist
+
+
+def interpolated_rr(hrv: HRVData, *, refuse_gaps_for: str | None = None) -> tuple[Floats, float]:
+    """Evenly sampled intervals, infinite in gaps, and their rate. Warns of gaps or refuses them."""
+    rate, fs = interpolated(hrv)
+    if not rate.all():
+        gaps = describe_gaps(beat_column(hrv, "Time")) or "a gap"
+        remedy = (
+            "Cut out a stretch without gaps with Window, or fill them as RHRVEasy does: "
+            "hrv.HR[hrv.HR == 0] = numpy.median(hrv.HR[hrv.HR > 0])"
+        )
+        if refuse_gaps_for:
+            raise HRVError(f"{refuse_gaps_for} cannot cross {gaps}, where HR is 0. {remedy}")
+        warn(f"power is NaN, as in RHRV, wherever it takes in {gaps}. {remedy}")
+    return rate_to_rr(rate), fs
+
+
+def _frames(count: int, fs: float, size: Any, shift: Any, sizesp: Any) -> _short_time.Frames:
+    return _short_time.frames(
+        count,
+        fs,
+        _checks.number("size", required("size", size), above=0),
+        _checks.number("shift", required("shift", shift), above=0),
+        None if sizesp is None else _checks.integer("sizesp", sizesp, at_least=0, at_most=2**26),
+    )
+
+
+def _ratio(numerator: Floats, denominator: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.divide(numerator, denominator)
+
+
+def _fourier(hrv: HRVData, bands: Bands, size: Any, shift: Any, sizesp: Any) -> dict[str, Any]:
+    rr, fs = interpolated_rr(hrv)
+    layout = _frames(rr.size, fs, size, shift, sizesp)
+    say(hrv, f"Fourier analysis in {layout.starts.size} windows")
+    power = _short_time.rhrv_band_power(rr, fs, layout, {"HRV": (0, fs / 2), **bands})
+    size, shift = _checks.number("size", size), _checks.number("shift", shift)
+    return power | {
+        "LFHF": _ratio(power["LF"], power["HF"]),
+        "Time": layout.size / fs / 2 + np.arange(layout.starts.size) * (shift * fs / fs),
+        "size": size,
+        "shift": shift,
+        "sizesp": float(layout.length) if sizesp is None else _checks.number("sizesp", sizesp),
+    }
+
+
+def _wavelet(
+    hrv: HRVData, bands: Bands, name: str, tolerance: Any, relative: Any
+) -> dict[str, Any]:
+    mother = _wavelet_packets.wavelet(name)
+    tolerance = _checks.number("bandtolerance", tolerance, above=0)
+    relative = _checks.flag("relative", relative)
+    rr, fs = interpolated_rr(hrv, refuse_gaps_for="wavelet analysis")
+    covers = {band: rhrv_cover(*edges, fs, tolerance, relative) for band, edges in bands.items()}
+    depth = max((node.level for cover in covers.values() for node in cover), default=0)
+    say(hrv, f"Wavelet analysis with {name}, {depth} levels deep")
+    power = _wavelet_packets.packet_power(rr, mother, covers)
+    return power | {
+        "HRV": power["ULF"] + power["VLF"] + power["LF"] + power["HF"],
+        "LFHF": _ratio(power["LF"], power["HF"]),
+        "Time": beat_column(hrv, "Time")[0] + np.arange(rr.size) * (1 / fs),
+        "wavelet": name,
+        "bandtolerance": tolerance,
+        "depth": float(depth),
+    }
+
+
+@rhrv_function
+def CalculatePowerBand(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    size: float | None = None,
+    shift: float | None = None,
+    sizesp: int | None = None,
+    scale: str = "linear",
+    ULFmin: float = 0,
+    ULFmax: float = 0.03,
+    VLFmin: float = 0.03,
+    VLFmax: float = 0.05,
+    LFmin: float = 0.05,
+    LFmax: float = 0.15,
+    HFmin: float = 0.15,
+    HFmax: float = 0.4,
+    type: str = "fourier",
+    wavelet: str = "d4",
+    bandtolerance: float = 0.01,
+    relative: bool = False,
+    verbose: bool | None = None,
+) -> HRVData:
+    """Fill a frequency analysis with each band's power over time, in RHRV's scaling.
+
+    `type` "fourier" takes windows of `size` seconds every `shift` seconds, padded to `sizesp`
+    samples. "wavelet" takes the wavelet packets whose edges lie within `bandtolerance` of the
+    bands': in Hz, or if `relative` in percent of a band's width. `scale` has no effect, as in RHRV.
+    """
+    target = analysis(HRVData, "FreqAnalysis", indexFreqAnalysis)
+    type = match_choice("type", type, ("fourier", "wavelet"))
+    bands = band_edges(ULFmin, ULFmax, VLFmin, VLFmax, LFmin, LFmax, HFmin, HFmax)
+    check_nyquist(bands, interpolated(HRVData)[1])
+    if type == "fourier":
+        fields = _fourier(HRVData, bands, size, shift, sizesp)
+    else:
+        fields = _wavelet(HRVData, bands, wavelet, bandtolerance, relative)
+    fields["type"] = type
+    for band, (low, high) in bands.items():
+        fields |= {f"{band}min": low, f"{band}max": high}
+    for name, value in fields.items():
+        target[name] = simplified(value) if isinstance(value, np.ndarray) else value
+    say(HRVData, "Calculated the power in each band")
+    return HRVData
+
+
+@rhrv_function
+def getNormSpectralUnits(
+    HRVData: HRVData, indexFreqAnalysis: int | None = None, VLFnormalization: bool = True
+) -> RList:
+    """LF and HF as fractions of their sum; without `VLFnormalization`, VLF is a third part."""
+    source = analysis(HRVData, "FreqAnalysis", indexFreqAnalysis)
+    names = (
+        ("LF", "HF") if _checks.flag("VLFnormalization", VLFnormalization) else ("VLF", "LF", "HF")
+    )
+    power = np.array(
+        [np.atleast_1d(result_of(source, name, "CalculatePowerBand")) for name in names]
+    )
+    shares = [simplified(row) for row in _ratio(power, power.sum(axis=0))]
+    return RList([*shares, source.Time], names=[*names, "Time"])
+
+
+@rhrv_function
+def CalculateSpectrogram(
+    HRVData: HRVData,
+    size: float,
+    shift: float,
+    sizesp: int | None = 1024,
+    verbose: bool | None = None,
+) -> Floats:
+    """Power in RHRV's scaling, with a row a window and a column a frequency.
+
+    Windows of `size` seconds are taken every `shift` seconds and padded to `sizesp` samples.
+    """
+    rr, fs = interpolated_rr(HRVData)
+    layout = _frames(rr.size, fs, size, shift, sizesp)
+    say(
+        HRVData,
+        f"Spectrogram of {rr.size} samples: {layout.starts.size} windows of {layout.size} "
+        f"samples, {_checks.number('shift', shift) * fs:g} apart, padded with "
+        f"{layout.length - layout.size} zeros to {layout.length}",
+    )
+    return _short_time.spectrogram(rr, fs, layout, calibrated=False)

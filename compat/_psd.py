@@ -1,0 +1,120 @@
+"""The spectrum of a whole recording, its band energies and its slope."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Floats
+from rhrvpy.compat import _psd_methods
+from rhrvpy.compat._calls import complete_names, match_choice, rhrv_function, say
+from rhrvpy.compat._fields import analysis, analysis_number, band_edges, result_of
+from rhrvpy.compat._values import HRVData, RList
+from rhrvpy.spectral._bands import Spectrum, spectral_slope
+
+_METHODS: dict[str, Callable[..., RList]] = {
+    "pgram": _psd_methods.pgram,
+    "ar": _psd_methods.ar,
+    "lomb": _psd_methods.lomb,
+}
+
+
+@rhrv_function
+def CalculatePSD(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    method: str = "pgram",
+    doPlot: bool = True,
+    **options: Any,
+) -> HRVData:
+    """Store the spectrum, in RHRV's scaling, as a frequency analysis's ``periodogram``.
+
+    The options depend on `method`; any others go to PlotPSD.
+
+    - "pgram": spans, kernel, taper=0.1, pad=0, fast=True, demean=False, detrend=True
+    - "ar": n_freq=500, order (by AIC if left out)
+    - "lomb": from_=0, to=0.5, type="frequency", ofac=1, alpha=0.01, normalize="standard"
+    """
+    target = analysis(HRVData, "FreqAnalysis", indexFreqAnalysis)
+    estimate = _METHODS[match_choice("method", method, list(_METHODS))]
+    names = list(inspect.signature(estimate).parameters)[1:]
+    options = complete_names(options, names, "CalculatePSD")
+    own = {name: options.pop(name) for name in names if name in options}
+    target.periodogram = estimate(HRVData, **own)
+    return HRVData
+
+
+def stored_spectrum(hrv: HRVData, index: Any) -> tuple[Floats, Floats]:
+    """The frequencies and densities that CalculatePSD left."""
+    stored = result_of(analysis(hrv, "FreqAnalysis", index), "periodogram", "CalculatePSD")
+    return np.ravel(stored.freq), np.ravel(stored.spec)
+
+
+@rhrv_function
+def CalculateEnergyInPSDBands(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    ULFmin: float = 0,
+    ULFmax: float = 0.03,
+    VLFmin: float = 0.03,
+    VLFmax: float = 0.05,
+    LFmin: float = 0.05,
+    LFmax: float = 0.15,
+    HFmin: float = 0.15,
+    HFmax: float = 0.4,
+) -> Floats:
+    """The power in ULF, VLF, LF and HF of the spectrum from CalculatePSD, in RHRV's scaling."""
+    freq, density = stored_spectrum(HRVData, indexFreqAnalysis)
+    if freq.size < 2:
+        raise HRVError("band energies need a spectrum with at least 2 frequencies")
+    spectrum = Spectrum(freq, density, float(np.median(np.diff(freq))), calibrated=False)
+    bands = band_edges(ULFmin, ULFmax, VLFmin, VLFmax, LFmin, LFmax, HFmin, HFmax)
+    for name, (low, high) in bands.items():
+        if low < high and not freq[spectrum.within(low, high)].size:
+            raise HRVError(
+                f"{name} ({low:g} to {high:g} Hz) holds none of the spectrum's frequencies, which "
+                f"run from {freq[0]:g} to {freq[-1]:g} Hz in steps of {spectrum.step:g}"
+            )
+    if np.isnan(density).any():
+        warn("the band energies are NaN because the spectrum is, which a gap in the beats causes")
+    return np.array([spectrum.power(*edges) for edges in bands.values()])
+
+
+@rhrv_function
+def EstimatePSDSlope(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    indexNonLinearAnalysis: int | None = None,
+    regressionRange: Sequence[float] | None = None,
+    doPlot: bool = True,
+    main: str = "PSD power law",
+    xlab: str = "Frequency (Hz)",
+    ylab: str = "Spectrum",
+    pch: Any = None,
+    log: str = "xy",
+    **style: Any,
+) -> HRVData:
+    """Fit power ~ 1/f^beta, and store beta and the Hurst exponent it implies as ``PSDSlope``.
+
+    `regressionRange` is in Hz; by default it is as much of 0.0001 to 0.01 as the spectrum has.
+    """
+    source = analysis_number(HRVData, "FreqAnalysis", indexFreqAnalysis)
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    freq, density = stored_spectrum(HRVData, source)
+    if np.isnan(density).any():
+        raise HRVError("the spectrum is NaN, which a gap in the beats causes, so it has no slope")
+    low, high = max(1e-4, freq[0]), min(1e-2, freq[-1])
+    if regressionRange is not None:
+        low, high = _checks.interval("regressionRange", regressionRange)
+    if low < freq[0] or high > freq[-1]:
+        raise HRVError(f"regressionRange must lie within {freq[0]:g} to {freq[-1]:g} Hz")
+    beta, _ = spectral_slope(freq, density, low, high)
+    kind, hurst = ("HfBm", (beta - 1) / 2) if beta > 1 else ("HfGn", (beta + 1) / 2)
+    computations = {"indexFreqAnalysis": source, "regressionRange": np.array([low, high])}
+    statistic = {"beta": beta, "HfBm": None, "HfGn": None} | {kind: hurst}
+    target.PSDSlope = RList({"computations": RList(computations), "statistic": RList(statistic)})
+    say(HRVData, f"Spectral index: {beta:.4f}; Hurst exponent ({kind}): {hurst:.4f}")
+    return HRVData

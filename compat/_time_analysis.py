@@ -1,0 +1,44 @@
+"""RHRV's time-domain analysis."""
+
+from rhrvpy import _checks
+from rhrvpy._beats import warn_of_gaps_taken_for_intervals
+from rhrvpy._errors import warn
+from rhrvpy._time_domain import RHRV_INDICES, checked_bins, histogram, segments, time_domain
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._fields import intervals_of
+from rhrvpy.compat._values import HRVData, RList, na_where_nan
+
+
+@rhrv_function
+def CreateTimeAnalysis(
+    HRVData: HRVData,
+    size: float = 300,
+    numofbins: int | None = None,
+    interval: float = 7.8125,
+    verbose: bool | None = None,
+) -> HRVData:
+    """Add the ten time-domain indices to ``TimeAnalysis``.
+
+    `size` is the length in seconds of the segments behind SDANN and SDNNIDX. The histogram behind
+    TINN and HRVi has `numofbins` bins, or else bins of `interval` ms.
+    """
+    size = _checks.number("size", size, above=0)
+    width = _checks.number("interval", interval, above=0)
+    bins = checked_bins("numofbins", numofbins)
+    beats = intervals_of(HRVData)
+    warn_of_gaps_taken_for_intervals(beats, "Drop it with hrv.Beat = hrv.Beat.iloc[1:]")
+    found = time_domain(beats, size, width, bins)
+    indices = {name: na_where_nan(found[name]) for name in RHRV_INDICES}
+    if beats.time[0] + size >= beats.time[-1]:
+        indices["SDNNIDX"] = 0.0
+        warn(f"SDNNIDX is 0, as in RHRV, but means nothing: no whole segment of {size:g} s fits")
+    HRVData.TimeAnalysis.append(RList({"size": size, **indices}))
+    if HRVData.Verbose:
+        units = {"pNN50": " %", "HRVi": ""}
+        say(
+            HRVData,
+            f"Time analysis {len(HRVData.TimeAnalysis)}: {segments(beats, size).starts.size} "
+            f"segments of {size:g} s, bins of {histogram(beats, width, bins).width:g} ms",
+            *(f"  {name}: {value:.4f}{units.get(name, ' ms')}" for name, value in indices.items()),
+        )
+    return HRVData

@@ -1,0 +1,284 @@
+"""Python's stand-ins for the R values that have no plain equivalent."""
+
+import copy
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy._errors import HRVError
+
+NA_REAL: float = np.array([0x7FF00000000007A2], dtype=np.uint64).view(np.float64).item()
+"""R's numeric NA: a NaN that R tells from the others by its bits."""
+
+
+class NoSuchFieldError(HRVError, KeyError, AttributeError):
+    """A name that a list does not have."""
+
+    __str__ = HRVError.__str__  # KeyError would put the message in quotes
+
+
+class RList:
+    """An R list: items in order, which may have names.
+
+    Read or assign an item as ``x["corr.matrix"]``, ``x.corr_matrix``, ``x[0]`` (counting from 0),
+    or read it as ``x.rx2(1)`` (counting from 1). Assigning None to a name removes the item, as
+    NULL does in R. Iteration gives the items, and ``dict(x)`` those with names. R's attributes,
+    such as the class, are in ``attrs``.
+    """
+
+    # Copies share an item for as long as nobody has had the chance to change it: `_sealed` marks
+    # such items, and reading one replaces it with a private copy first.
+    __slots__ = ("_items", "_names", "_sealed", "attrs")
+    _items: list[Any]
+    _names: list[str] | None
+    _sealed: list[bool]
+    attrs: dict[str, Any]
+
+    def __init__(
+        self,
+        items: Mapping[str, Any] | Iterable[Any] = (),
+        *,
+        names: Iterable[str] | None = None,
+        attrs: Mapping[str, Any] | None = None,
+    ) -> None:
+        if isinstance(items, Mapping):
+            items, names = items.values(), list(items) or None
+        self._items = list(items)
+        self._names = None if names is None else list(names)
+        self._sealed = [False] * len(self._items)
+        self.attrs = dict(attrs or {})
+        if self._names is not None and len(self._names) != len(self._items):
+            raise HRVError(f"{len(self._names)} names cannot label {len(self._items)} items")
+
+    @property
+    def names(self) -> list[str] | None:
+        """R's ``names(x)``."""
+        return None if self._names is None else list(self._names)
+
+    def keys(self) -> list[str]:
+        return [name for name in self._names or () if name]
+
+    def items(self) -> list[tuple[str, Any]]:
+        return [(name, self[at]) for at, name in enumerate(self._names or ()) if name]
+
+    def rx2(self, key: int | str) -> Any:
+        """R's ``x[[key]]``: positions count from 1."""
+        if not isinstance(key, str) and not 1 <= key <= len(self):
+            raise HRVError(f"rx2 counts from 1, as R does, and there are {len(self)} items: {key}")
+        return self[key if isinstance(key, str) else key - 1]
+
+    def append(self, item: Any) -> None:
+        self._items.append(item)
+        self._sealed.append(False)
+        if self._names is not None:
+            self._names.append("")
+
+    def _find(self, name: str) -> int | None:
+        names = self._names or []
+        if name in names:
+            return names.index(name)
+        return next((at for at, own in enumerate(names) if own.replace(".", "_") == name), None)
+
+    def _absent(self, name: str) -> Any:
+        raise NoSuchFieldError(f"no field {name!r}; there are: {', '.join(self.keys()) or 'none'}")
+
+    def __getitem__(self, key: int | str | slice) -> Any:
+        if isinstance(key, slice):
+            names = None if self._names is None else self._names[key]
+            return RList([self[at] for at in range(len(self))[key]], names=names)
+        if (at := self._find(key) if isinstance(key, str) else key) is None:
+            return self._absent(str(key))
+        if not -len(self) <= at < len(self):
+            raise IndexError(f"no item [{at}] among {len(self)}; [] counts from 0, rx2() from 1")
+        if self._sealed[at]:
+            self._items[at], self._sealed[at] = _copied(self._items[at]), False
+        return self._items[at]
+
+    def __setitem__(self, key: int | str, value: Any) -> None:
+        at = self._find(key) if isinstance(key, str) else key
+        if isinstance(key, str) and value is None:
+            if at is not None:
+                del self[at]
+        elif at is None:
+            self._names = self._names or [""] * len(self)
+            self.append(value)
+            self._names[-1] = str(key)
+        else:
+            self._items[at], self._sealed[at] = value, False
+
+    def __delitem__(self, key: int | str) -> None:
+        if (at := self._find(key) if isinstance(key, str) else key) is None:
+            return RList._absent(self, str(key))
+        del self._items[at], self._sealed[at]
+        if self._names is not None:
+            del self._names[at]
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return self[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in RList.__slots__:
+            object.__setattr__(self, name, value)
+        else:
+            self[name] = value
+
+    def __delattr__(self, name: str) -> None:
+        del self[name]
+
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and self._find(name) is not None
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __iter__(self) -> Iterator[Any]:
+        return (self[at] for at in range(len(self)))
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *(name.replace(".", "_") for name in self.keys())]
+
+    def __copy__(self) -> Self:
+        """A copy that no change to the original reaches, nor the other way round."""
+        twin = object.__new__(type(self))
+        pairs = zip(self._items, self._sealed, strict=True)
+        twin._items = [item if sealed else _copied(item) for item, sealed in pairs]
+        twin._names, twin._sealed = self.names, [True] * len(self)
+        twin.attrs = copy.deepcopy(self.attrs) if self.attrs else {}
+        return twin
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self.__copy__()
+
+    def _seal(self) -> None:
+        """Promise that nobody else refers to the items, which makes the next copy free."""
+        for item, sealed in zip(self._items, self._sealed, strict=True):
+            if not sealed and isinstance(item, RList):
+                item._seal()
+        self._sealed = [True] * len(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"items": list(self), "names": self._names, "attrs": self.attrs}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        RList.__init__(self, state["items"], names=state["names"], attrs=state["attrs"])
+
+    def __repr__(self) -> str:
+        labels = [f"{name}=" if name else "" for name in self._names or [""] * len(self)]
+        shown = [label + _glance(item) for label, item in zip(labels, self._items, strict=True)]
+        return f"RList({', '.join(shown[:24])}{', ...' if len(shown) > 24 else ''})"
+
+
+def _copied(value: Any) -> Any:
+    if value is None or type(value) in (float, int, bool, str):
+        return value
+    return value.copy() if isinstance(value, pd.DataFrame) else copy.deepcopy(value)
+
+
+def _glance(value: Any) -> str:
+    if isinstance(value, RList):
+        return f"<list of {', '.join(value.keys()) or len(value)}>"
+    if np.ndim(value):
+        return f"<{' × '.join(map(str, np.shape(value)))} values>"
+    return f"{value:.6g}" if isinstance(value, float) else repr(value)
+
+
+class HRVData(RList):
+    """RHRV's structure: a recording with its analyses. Make one with ``CreateHRVData()``.
+
+    ``Beat``, ``HR``, ``Freq_HR``, ``Episodes`` and ``datetime`` are None until they are filled.
+    """
+
+    __slots__ = ()
+
+    def _absent(self, name: str) -> Any:
+        if name in ("Beat", "HR", "Freq_HR", "Episodes", "datetime"):
+            return None
+        return super()._absent(name)
+
+    def __repr__(self) -> str:
+        fields = dict(zip(self._names or (), self._items, strict=False))
+        beat = fields.get("Beat")
+        parts = ["no beats"]
+        if isinstance(beat, pd.DataFrame) and "Time" in beat and len(beat):
+            minutes = (beat["Time"].iloc[-1] - beat["Time"].iloc[0]) / 60
+            parts = [f"{len(beat)} beats in {minutes:.1f} min ({', '.join(map(str, beat))})"]
+        if "HR" in fields:
+            parts.append(f"HR at {_glance(fields.get('Freq_HR'))} Hz")
+        for name in ("Episodes", "TimeAnalysis", "FreqAnalysis", "NonLinearAnalysis"):
+            if count := len(fields.get(name, ())):
+                parts.append(f"{name}: {count}")
+        return f"<HRVData: {'; '.join(parts)}>"
+
+
+class RNumber(float):
+    """A number that carries R attributes in ``attrs``, such as the fit behind an estimate."""
+
+    attrs: dict[str, Any]
+
+    def __new__(cls, value: float, attrs: Mapping[str, Any] | None = None) -> Self:
+        number = super().__new__(cls, value)
+        number.attrs = dict(attrs or {})
+        return number
+
+
+class RArray(np.ndarray):
+    """An array that carries R attributes in ``attrs``. What is computed from it has none."""
+
+    attrs: dict[str, Any]
+
+    def __new__(cls, values: Any, attrs: Mapping[str, Any] | None = None) -> Self:
+        array = np.asarray(values).view(cls)
+        array.attrs = dict(attrs or {})
+        return array
+
+    def __array_finalize__(self, source: Any) -> None:
+        self.attrs = {}
+
+    def __array_wrap__(self, result: Any, context: Any = None, return_scalar: bool = False) -> Any:
+        return np.asarray(result)[()]
+
+    def __reduce__(self) -> Any:
+        return RArray, (np.asarray(self), self.attrs)
+
+    def __deepcopy__(self, memo: Any) -> "RArray":
+        return RArray(np.array(self), copy.deepcopy(self.attrs))
+
+
+class PandasAttributes(dict[str, Any]):
+    """R attributes of a Series or DataFrame, kept in its ``attrs["r"]``."""
+
+    def __eq__(self, other: object) -> bool:
+        return self is other  # pandas compares attrs, and arrays inside them would make that fail
+
+
+def simplified(values: Any) -> Any:
+    """A vector as compat returns it: a scalar if it has one element."""
+    array = np.asarray(values)
+    return array.item() if array.shape == (1,) else array
+
+
+def named_vector(values: Any, names: Iterable[Any]) -> pd.Series:
+    return pd.Series(np.asarray(values), index=pd.Index([str(name) for name in names]))
+
+
+def named_matrix(
+    values: Any,
+    rows: Iterable[str] | None,
+    columns: Iterable[str] | None,
+    attrs: Mapping[str, Any] | None = None,
+) -> pd.DataFrame:
+    """A matrix with dimnames; ``attrs["r_matrix"]`` tells it from a data frame."""
+    index, labels = (None if names is None else list(names) for names in (rows, columns))
+    matrix = pd.DataFrame(np.asarray(values), index=index, columns=labels)
+    matrix.attrs["r_matrix"] = True
+    if attrs:
+        matrix.attrs["r"] = PandasAttributes(attrs)
+    return matrix
+
+
+def na_where_nan(value: float) -> float:
+    return NA_REAL if value != value else value

@@ -1,0 +1,71 @@
+"""Real RHRV from Python, so that a script can be moved over one step at a time.
+
+It needs R, RHRV and the extra ``r``. R starts with the first call, not on import.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from rhrvpy._files import as_path, read_bytes
+from rhrvpy._types import PathLike
+from rhrvpy.compat._from_python import from_python
+from rhrvpy.compat._to_python import to_python
+from rhrvpy.compat.bridge import _calling, _runtime
+from rhrvpy.compat.bridge._calling import RError, set_seed
+from rhrvpy.compat.bridge._sexp import from_sexp, to_sexp
+
+__all__ = ["RHRV", "RError", "from_r", "run_script", "set_seed", "to_r", "versions"]
+
+
+def to_r(value: Any) -> Any:
+    """Convert an HRVData, or anything in one, to an object that rpy2 can pass to R."""
+    with _runtime.lock():
+        return to_sexp(from_python(value))
+
+
+def from_r(value: Any) -> Any:
+    """Convert an rpy2 object to what compat would return. `to_r` gives an identical one back."""
+    with _runtime.lock():
+        if not isinstance(value, _runtime.rinterface().Sexp):
+            raise RError(f"from_r takes an object of rpy2, not a {type(value).__name__}")
+        return to_python(from_sexp(value))
+
+
+def run_script(path: PathLike) -> dict[str, Any]:
+    """Run an R script, in the working directory, and return its variables by their R names."""
+    read_bytes(path)
+    with _runtime.lock():
+        outcome = _runtime.helpers()["run_script"](str(as_path(path)), _calling.has_screen())
+        return dict(to_python(_calling.delivered(outcome, str(path))).items())
+
+
+def versions() -> dict[str, str]:
+    """The versions of R and of the installed packages that RHRV's numbers depend on."""
+    packages = ["RHRV", "nonlinearTseries", "waveslim", "lomb", "segmented", "PMCMRplus"]
+    with _runtime.lock():
+        return dict(from_r(_runtime.helpers()["versions"](to_r(packages))).items())
+
+
+class _Package:
+    """RHRV's exports, each taking and returning what its namesake in compat does."""
+
+    def __dir__(self) -> list[str]:
+        with _runtime.lock():
+            exports = _runtime.rinterface().baseenv["getNamespaceExports"]
+            return sorted(exports(_runtime.rhrv_namespace()))
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if name.startswith("_") or name not in dir(self):
+            raise AttributeError(f"RHRV has no function {name!r}")
+
+        def call(*args: Any, **kwargs: Any) -> Any:
+            return to_python(
+                _calling.call_rhrv(name, args, kwargs, on_screen=_calling.has_screen())
+            )
+
+        call.__name__ = call.__qualname__ = name
+        setattr(self, name, call)
+        return call
+
+
+RHRV = _Package()

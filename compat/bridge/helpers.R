@@ -1,0 +1,102 @@
+# The R side of the bridge. Users' data and text reach these functions as values, never as source.
+
+load_rhrv <- function() {
+  if (!nzchar(system.file(package = "RHRV"))) return("")
+  tryCatch(suppressMessages(loadNamespace("RHRV")), error = conditionMessage)
+}
+
+versions <- function(packages) {
+  installed <- packages[nzchar(vapply(packages, function(name) system.file(package = name), ""))]
+  found <- vapply(installed, function(name) as.character(utils::packageVersion(name)), "")
+  c(R = as.character(getRversion()), found)
+}
+
+# One level of the object in a list of one, as list(kind, values, attributes).
+take_apart_first <- function(holder) {
+  x <- holder[[1]]
+  kind <- typeof(x)
+  if (kind == "NULL") return(list(kind, NULL, list()))
+  if (isS4(x) || !(is.atomic(x) || kind == "list")) {
+    return(list("opaque", as.integer(serialize(x, NULL)), list(class = class(x))))
+  }
+  found <- as.list(attributes(x))
+  if (is.integer(found[["row.names"]]) && identical(found[["row.names"]], seq_along(found[["row.names"]]))) {
+    found[["row.names"]] <- .set_row_names(length(found[["row.names"]]))
+  }
+  attributes(x) <- NULL
+  values <- switch(kind,
+    character = list(enc2utf8(replace(x, is.na(x), "")), is.na(x)),
+    logical = ,
+    raw = as.integer(x),
+    complex = c(rbind(Re(x), Im(x))),
+    x
+  )
+  list(kind, values, found)
+}
+
+put_together <- function(kind, values, found) {
+  x <- switch(kind,
+    opaque = return(unserialize(as.raw(values))),
+    character = replace(values[[1]], values[[2]], NA),
+    complex = complex(real = values[seq_along(values) %% 2 == 1], imaginary = values[seq_along(values) %% 2 == 0]),
+    as.vector(values, kind)
+  )
+  if (length(found)) attributes(x) <- found
+  x
+}
+
+# Evaluate, and return list(value, error, warnings, messages). Whatever the code does to the working
+# directory is undone, and without a screen its plots go nowhere rather than into Rplots.pdf.
+guarded <- function(code, on_screen) {
+  folder <- getwd()
+  on.exit(setwd(folder))
+  if (!on_screen) {
+    before <- options(device = function(...) grDevices::pdf(NULL))
+    on.exit(options(before), add = TRUE)
+  }
+  error <- warnings <- messages <- character()
+  value <- tryCatch(
+    withCallingHandlers(
+      code,
+      warning = function(w) {
+        warnings <<- c(warnings, conditionMessage(w))
+        invokeRestart("muffleWarning")
+      },
+      message = function(m) {
+        messages <<- c(messages, conditionMessage(m))
+        invokeRestart("muffleMessage")
+      }
+    ),
+    error = function(e) {
+      error <<- conditionMessage(e)
+      NULL
+    }
+  )
+  list(value, error, warnings, messages)
+}
+
+# The call names variables rather than holding values, which R would deparse for labels and errors.
+call_function <- function(f, arguments, on_screen) {
+  symbols <- sprintf("argument%d", seq_along(arguments))
+  scope <- list2env(structure(arguments, names = symbols), parent = globalenv())
+  call <- as.call(c(f, structure(lapply(symbols, as.name), names = names(arguments))))
+  guarded(eval(call, scope), on_screen)
+}
+
+run_script <- function(path, on_screen) {
+  scope <- new.env(parent = globalenv())
+  guarded({
+    source(path, local = scope, encoding = "UTF-8-BOM")
+    mget(ls(scope), envir = scope)
+  }, on_screen)
+}
+
+# `callback` returns its result in a list, or NULL if it failed.
+forwarding_to <- function(callback) {
+  force(callback)
+  function(...) {
+    result <- callback(list(...))
+    if (is.null(result)) stop("the Python function failed")
+    result[[1]]
+  }
+}
