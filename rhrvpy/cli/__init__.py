@@ -1,0 +1,43 @@
+"""The ``rhrvpy`` command. Its flags are public; this package is private."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+
+from rhrvpy._errors import HRVError
+from rhrvpy._version import __version__
+from rhrvpy.cli import _validate
+
+_COMMANDS = {
+    "validate": (_validate, "compare rhrvpy with real RHRV"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    # No abbreviations: a flag added later would make one ambiguous and break its script.
+    parser = argparse.ArgumentParser(
+        prog="rhrvpy", description="Heart rate variability with RHRV's numbers.", allow_abbrev=False
+    )
+    parser.add_argument("--version", action="version", version=f"rhrvpy {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, (module, purpose) in _COMMANDS.items():
+        module.add_arguments(
+            commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+        )
+    options = parser.parse_args(argv)
+    if hasattr(sys.stdout, "reconfigure"):  # "ms²" must not fail on a legacy code page
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        status: int = _COMMANDS[options.command][0].run(options)
+        sys.stdout.flush()
+    except HRVError as error:
+        print(f"rhrvpy: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print("rhrvpy: interrupted", file=sys.stderr)
+        return 130
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status

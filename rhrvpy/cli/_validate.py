@@ -1,0 +1,110 @@
+"""``rhrvpy validate``: compare with real RHRV."""
+
+import argparse
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rhrvpy._errors import HRVError
+from rhrvpy._files import write_bytes
+
+if TYPE_CHECKING:
+    from rhrvpy.validation._report import Report
+    from rhrvpy.validation._suite import Result
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="*",
+        metavar="FILE",
+        help="run the standard analyses on these recordings instead of the suite",
+    )
+    mode = parser.add_mutually_exclusive_group()
+    mode.add_argument(
+        "--recorded", action="store_true", help="compare with recorded results; needs no R"
+    )
+    mode.add_argument("--random", type=int, metavar="N", help="draw N recordings and arguments")
+    mode.add_argument(
+        "--record", action="store_true", help="record RHRV's results anew, in a checkout"
+    )
+    parser.add_argument("--seed", type=int, default=1, help="of the draws (default: 1)")
+    parser.add_argument(
+        "--topic",
+        action="append",
+        metavar="NAME",
+        help="only this part of the suite; can be repeated",
+    )
+    parser.add_argument(
+        "--data",
+        type=Path,
+        metavar="DIR",
+        help="the suite's real recordings (default: ../shared/data)",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="also write the results, as .md or .json"
+    )
+
+
+def _with_progress(results: Iterable["Result"], total: int) -> list["Result"]:
+    from tqdm import tqdm
+
+    return list(tqdm(results, total=total, unit="case", leave=False, disable=None))
+
+
+def _live(options: argparse.Namespace, names: list[str]) -> "Report":
+    from rhrvpy.validation import _suite
+    from rhrvpy.validation._live import require_rhrv
+    from rhrvpy.validation._own_files import cases_for
+    from rhrvpy.validation._report import Report
+    from rhrvpy.validation.cases import topics
+
+    try:
+        versions = require_rhrv()
+    except HRVError as error:
+        raise HRVError(f"nothing was validated: {error}. --recorded needs no R") from None
+    if options.files:
+        mode, cases = "Your files", [case for file in options.files for case in cases_for(file)]
+    elif options.random is not None:
+        mode = f"Random, seed {options.seed}"
+        cases = list(_suite.drawn_cases(names, options.random, options.seed))
+    else:
+        mode, cases = "Live", [case for name in names for case in topics()[name].cases()]
+    data = (options.data or Path("../shared/data")).resolve()
+    results = _suite.run_live(cases, data, declared=mode == "Live")
+    return Report(mode, versions, _with_progress(results, len(cases)))
+
+
+def run(options: argparse.Namespace) -> int:
+    from rhrvpy import _checks
+    from rhrvpy.validation import _recorded, _suite
+    from rhrvpy.validation._report import Report
+    from rhrvpy.validation.cases import topics
+
+    names = [_checks.choice("--topic", name, topics()) for name in options.topic or topics()]
+    if options.out and options.out.suffix.lower() not in (".md", ".json"):
+        raise HRVError(f"--out must end in .md or .json, not {options.out}")
+    if options.files and (options.recorded or options.record or options.random is not None):
+        raise HRVError(
+            "files are compared with live RHRV; leave out --recorded, --record and --random"
+        )
+    if options.data and not options.data.is_dir():
+        raise HRVError(f"{options.data}: no such folder")
+    if options.record:
+        for name in names:
+            print(f"Recorded {_suite.record(name)}")
+        return 0
+    if options.recorded:
+        results = [result for name in names for result in _suite.run_recorded(name)]
+        report = Report("Recorded", _recorded.load(names[0]).versions, results)
+    else:
+        report = _live(options, names)
+    if options.random is not None:
+        for result in report.results:
+            if result.verdict == "differs":
+                print(f"# {result.detail}\n{result.case.reproducer()}\n")
+    print(report.text())
+    if options.out:
+        content = report.json() if options.out.suffix.lower() == ".json" else report.markdown()
+        write_bytes(options.out, content.encode())
+    return 0 if report.passed else 1

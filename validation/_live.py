@@ -1,0 +1,21 @@
+"""The side of a case that real RHRV runs."""
+
+from typing import Any
+
+from rhrvpy.compat import bridge
+from rhrvpy.compat._to_python import to_python
+from rhrvpy.compat.bridge._calling import call_rhrv
+from rhrvpy.compat.bridge._runtime import lock, rhrv_namespace
+
+
+def require_rhrv() -> dict[str, str]:
+    """The versions in use, or an error that says what to install."""
+    with lock():
+        rhrv_namespace()
+    return bridge.versions()
+
+
+def call_theirs(function: str, arguments: dict[str, Any]) -> Any:
+    if function == "set_seed":
+        return bridge.set_seed(**arguments)
+    return to_python(call_rhrv(function, (), arguments, on_screen=False))

@@ -1,0 +1,93 @@
+"""Running cases on both sides and judging them."""
+
+import random
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from rhrvpy._errors import HRVError
+from rhrvpy.validation import _recorded
+from rhrvpy.validation._case import Case, Failure, call_ours, outcome
+from rhrvpy.validation._diff import differences
+from rhrvpy.validation._live import call_theirs, require_rhrv
+from rhrvpy.validation.cases import topics
+
+Verdict = Literal["agrees", "differs", "skipped", "RHRV fails"]
+
+
+@dataclass(frozen=True)
+class Result:
+    case: Case
+    verdict: Verdict
+    largest_error: float = 0.0
+    """Relative."""
+    detail: str = ""
+
+
+def judge(case: Case, ours: Any, theirs: Any, *, declared: bool = True) -> Result:
+    """Compare two outcomes.
+
+    A declared case says whether it is to be refused. For drawn cases and users' files nobody knows,
+    so an error in RHRV leaves nothing to compare.
+    """
+    we_fail, they_fail = isinstance(ours, Failure), isinstance(theirs, Failure)
+    said = [
+        f"{side}, {each.function}: {each.message}"
+        for side, each in (("rhrvpy", ours), ("RHRV", theirs))
+        if isinstance(each, Failure)
+    ]
+    if case.refused or we_fail or they_fail:
+        verdict: Verdict = "differs"
+        if they_fail and not (we_fail and ours.crashed):
+            if not declared:
+                verdict = "RHRV fails"
+            elif case.refused and we_fail and ours.function == theirs.function == case.function:
+                verdict = "agrees"
+        return Result(case, verdict, detail="; ".join(said) or "neither side refused it")
+    rows = list(differences(ours, theirs))
+    largest = max((row.max_rel_error for row in rows if row.max_rel_error >= 0), default=0.0)
+    faults = [f"{row.path or 'result'}: {row.detail}" for row in rows if row.verdict != "ok"]
+    return Result(case, "differs" if faults else "agrees", largest, "; ".join(faults[:4]))
+
+
+def run_live(
+    cases: Iterable[Case], data: Path | None = None, *, declared: bool = True
+) -> Iterator[Result]:
+    require_rhrv()
+    for case in cases:
+        if absent := [path for path in case.real_data() if not (data and (data / path).exists())]:
+            yield Result(case, "skipped", detail=f"the real recordings lack {absent[0]}")
+        else:
+            ours, theirs = outcome(case, call_ours, data), outcome(case, call_theirs, data)
+            yield judge(case, ours, theirs, declared=declared)
+
+
+def recordable(topic: str) -> list[Case]:
+    return [case for case in topics()[topic].cases() if not case.real_data()]
+
+
+def run_recorded(topic: str) -> Iterator[Result]:
+    record = _recorded.load(topic)
+    for case in recordable(topic):
+        if case in record:
+            yield judge(case, outcome(case, call_ours), record.outcome(case))
+        else:
+            yield Result(
+                case, "differs", detail="no result is recorded for this input; run --record"
+            )
+
+
+def record(topic: str) -> Path:
+    versions = require_rhrv()
+    outcomes = [(case, outcome(case, call_theirs)) for case in recordable(topic)]
+    return _recorded.save(topic, outcomes, versions)
+
+
+def drawn_cases(names: Sequence[str], count: int, seed: int) -> Iterator[Case]:
+    """Random cases, from each of the topics in turn. Each depends on its seed and number alone."""
+    draws = [topics()[name].draw for name in names if hasattr(topics()[name], "draw")]
+    if not draws:
+        raise HRVError(f"there are no random cases for {', '.join(names)}")
+    for number in range(count):
+        yield draws[number % len(draws)](random.Random(f"{seed}/{number}"))

@@ -1,0 +1,27 @@
+"""How close counts as the same. Every bound that is looser than the default has its reason here."""
+
+import re
+from typing import NamedTuple
+
+DEFAULT = 1e-9
+"""Relative."""
+FLOOR = 1e-3
+"""Errors are relative to the value, or to this fraction of its vector's mean size if that is more.
+
+Rounding errors in a transform or a sum scale with the whole vector, not with a value that
+happens to lie near 0.
+"""
+
+
+class Tolerance(NamedTuple):
+    path: str
+    """A regular expression, searched for in the path."""
+    relative: float
+    reason: str
+
+
+LOOSER: tuple[Tolerance, ...] = ()
+
+
+def tolerance_at(path: str) -> float:
+    return next((row.relative for row in LOOSER if re.search(row.path, path)), DEFAULT)

@@ -1,0 +1,82 @@
+"""Spectra of whole recordings."""
+
+from collections.abc import Iterator
+from random import Random
+from typing import Any
+
+from rhrvpy.validation._case import Case, Step, call
+from rhrvpy.validation._recordings import CLEAN, TROUBLED
+from rhrvpy.validation.cases._common import REAL, Source, draw_recording, interpolated, some
+from rhrvpy.validation.cases.power_bands import draw_bands
+
+_OPTIONS: dict[str, dict[str, list[Any]]] = {
+    "pgram": {
+        "spans": [3, 8, [3, 5], [7, 7, 2]],
+        "taper": [0, 0.25, 0.5],
+        "pad": [0.3, 1],
+        "fast": [False],
+        "demean": [True],
+        "detrend": [False],
+    },
+    "ar": {"n_freq": [100, 1001], "order": [1, 8, 16, 30]},
+    "lomb": {
+        "from_": [0.002, None],
+        "to": [0.45, 0.8, None],
+        "ofac": [2, 3.5],
+        "alpha": [0.05, 0.2],
+        "normalize": ["press"],
+    },
+}
+
+
+def _psd(source: Source, method: str, freqhr: float = 4, **options: Any) -> list[Step]:
+    spectrum = call("CalculatePSD", method=method, doPlot=False, **options)
+    return [*interpolated(source, freqhr=freqhr), call("CreateFreqAnalysis"), spectrum]
+
+
+def _slope(**arguments: Any) -> list[Step]:
+    return [call("CreateNonLinearAnalysis"), call("EstimatePSDSlope", doPlot=False, **arguments)]
+
+
+def cases() -> Iterator[Case]:
+    energy = call("CalculateEnergyInPSDBands")
+    for method, options in _OPTIONS.items():
+        for name, recording in TROUBLED.items():
+            refused = (name, method) == ("gap", "ar")
+            yield Case(f"{name}, {method}", _psd(recording, method, 2), refused=refused)
+        for option, values in options.items():
+            for value in values:
+                yield Case(f"{method}, {option}={value}", _psd(CLEAN, method, 1, **{option: value}))
+        yield Case(method, [*_psd(CLEAN, method), energy])
+        other = call("CalculateEnergyInPSDBands", ULFmax=0, VLFmin=0.01, HFmax=0.5)
+        yield Case(f"{method}, other bands", [*_psd(TROUBLED["128 Hz"], method), other])
+        yield Case(method, [*_psd(CLEAN, method, 1), *_slope(regressionRange=[0.01, 0.3])])
+        for name in ("tutorial", "tutorial 2"):
+            yield Case(
+                f"{name}, {method}",
+                _psd(REAL[name], method, **({"to": 0.1} if method == "lomb" else {})),
+            )
+    yield Case("ar by Burg's method", _psd(CLEAN, "ar", m="burg"))
+    yield Case("periods", _psd(CLEAN, "lomb", 1, type="period", from_=2.5, to=100))
+    yield Case("gap", [*_psd(TROUBLED["gap"], "pgram"), energy])
+    yield Case("too short for ULF", [*_psd(TROUBLED["very short"], "pgram"), energy], refused=True)
+    yield Case("default range", [*_psd(CLEAN, "pgram", 1), *_slope()])
+    yield Case(
+        "out of range", [*_psd(CLEAN, "pgram", 1), *_slope(regressionRange=[0.1, 9])], refused=True
+    )
+    yield Case("tutorial", [*_psd(REAL["tutorial"], "pgram"), *_slope()])
+    for name in ("24 h, normal", "24 h, in ms"):
+        yield Case(name, _psd(REAL[name], "pgram"))
+
+
+def draw(random: Random) -> Case:
+    method = random.choice(list(_OPTIONS))
+    recording = draw_recording(random, 60, 500, gaps=method != "ar")
+    steps = _psd(
+        recording, method, random.choice([1, 2, 4, 4, 6.1]), **some(random, **_OPTIONS[method])
+    )
+    if random.random() < 0.3:
+        steps.append(call("CalculateEnergyInPSDBands", **draw_bands(random)))
+    elif random.random() < 0.3:
+        steps += _slope(regressionRange=[0.03, random.choice([0.15, 0.3])])
+    return Case("drawn", steps)
