@@ -10,6 +10,8 @@ from rhrvpy._table import SECONDS_PER_UNIT, beat_table, from_rr
 from rhrvpy._types import PathLike
 from rhrvpy.io._text import first_column
 
+FORMATS = ("text", "xlsx", "wfdb", "edf", "polar", "suunto", "ambit", "fit")
+
 
 def read(
     path: PathLike,
