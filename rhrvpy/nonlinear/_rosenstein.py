@@ -1,0 +1,147 @@
+"""Rosenstein's largest Lyapunov exponent, with the largest divergences left out as outliers."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._beats import NO_VARIATION, Intervals
+from rhrvpy._errors import TooShortError
+from rhrvpy._types import Floats, Ints
+
+_FEWEST_PAIRS = 30
+_BATCH = 2**19  # candidate neighbours held at once
+_ROUNDING = 0.0025  # ms: what beat times kept to a microsecond leave in the values
+
+
+@dataclass(frozen=True)
+class Rosenstein:
+    """The method's settings, checked. Lengths are in samples."""
+
+    keep: float = 0.95
+    m: int = 2
+    lag: int = 1
+    steps: int = 2
+    theiler: int = 10
+
+    def __post_init__(self) -> None:
+        checked = {
+            "keep": _checks.number("keep", self.keep, above=0, at_most=1),
+            "m": _checks.integer("m", self.m),
+            "lag": _checks.integer("lag", self.lag),
+            "steps": _checks.integer("steps", self.steps),
+            "theiler": _checks.integer("theiler", self.theiler, at_least=0),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+
+
+def unbroken_runs(intervals: Intervals) -> Ints:
+    """A number for each interval, shared by those that count as successive."""
+    if intervals.convention == "rhrv":
+        return np.zeros(intervals.rr.size, dtype=np.intp)
+    return np.cumsum(~intervals.adjacent)
+
+
+def _levels(values: Floats) -> Floats:
+    """Whole numbers that are equal where the values differ only by the rounding of beat times.
+
+    Taken for real distances, such differences would put the exponent several times too high.
+    """
+    distinct, which = np.unique(values, return_inverse=True)
+    fresh = np.diff(distinct, prepend=-np.inf) > _ROUNDING
+    lowest = distinct[fresh][np.cumsum(fresh) - 1]
+    if (distinct - lowest).max() > 2 * _ROUNDING:  # a continuum, not steps
+        return np.rint(values * 2**16)
+    return np.rint(lowest * 2**9)[which]
+
+
+class _States:
+    """Points grouped by position, so that a search need not wade through exact repeats."""
+
+    def __init__(self, points: Floats, time: Ints) -> None:
+        from scipy.spatial import KDTree
+
+        self.points, self.time = points, time
+        self.members = np.lexsort(points.T[::-1])
+        ordered = points[self.members]
+        self.first = np.flatnonzero(np.append(True, np.diff(ordered, axis=0).any(axis=1)))
+        self.count = np.diff(self.first, append=time.size)
+        self.tree = KDTree(ordered[self.first])
+
+    def _distant_member(self, rows: Ints, states: Ints, theiler: int) -> Ints:
+        """For each row and state, a point of the state that is far enough in time, or -1."""
+        first, count = self.first[states], self.count[states]
+        found = np.full(states.shape, -1)
+        # Members take turns, or one trajectory would stand for all. If any is far, an end one is.
+        for place in (count - 1, 0, rows[:, None] % count):
+            member = self.members[first + place]
+            far = np.abs(self.time[member] - self.time[rows, None]) > theiler
+            found = np.where(far, member, found)
+        return found
+
+    def nearest(self, rows: Ints, k: int, theiler: int) -> Ints:
+        """The neighbour of each row among its `k` nearest states; -1 if it takes more to tell."""
+        distance, states = self.tree.query(self.points[rows], k=range(1, k + 1))
+        member = self._distant_member(rows, states, theiler)
+        usable = np.where((member >= 0) & (distance > 0), distance, np.inf)
+        least = usable.min(axis=1)
+        # Ties go to the lowest state, whatever order the tree gave them in.
+        best = np.where(usable == least[:, None], states, self.first.size).argmin(axis=1)
+        settled = least < (np.inf if k == self.first.size else distance[:, -1])
+        return np.where(settled, member[np.arange(rows.size), best], -1)
+
+
+def nearest_neighbours(points: Floats, time: Ints, theiler: int) -> Ints:
+    """For each point, the nearest that differs and is over `theiler` away in time, or -1."""
+    states = _States(points, time)
+    found, k = np.full(time.size, -1), 1
+    while k < states.first.size and (rows := np.flatnonzero(found < 0)).size:
+        k = min(4 * k, states.first.size)
+        for batch in np.array_split(rows, min(rows.size, rows.size * k // _BATCH + 1)):
+            found[batch] = states.nearest(batch, k, theiler)
+    return found
+
+
+def _starts(run: Ints, settings: Rosenstein) -> Ints:
+    """Where a state begins that can be followed for all the steps without a break."""
+    reach = (settings.m - 1) * settings.lag + settings.steps
+    starts = np.flatnonzero(run[:-reach] == run[reach:])
+    needed = max(_FEWEST_PAIRS, 2 * settings.theiler + 2)
+    if starts.size < needed:
+        raise TooShortError(
+            f"Rosenstein's exponent needs at least {needed} stretches of {reach + 1} successive "
+            f"intervals, not {starts.size}"
+        )
+    return starts
+
+
+def _trimmed_mean_log(distances: Floats, keep: float) -> float:
+    count = math.floor(keep * distances.size + 1e-9)
+    if not count:
+        raise TooShortError("Rosenstein's exponent needs more pairs of states that differ")
+    return float(np.log(np.partition(distances, count - 1)[:count]).mean())
+
+
+def divergence(values: Floats, run: Ints, settings: Rosenstein) -> Floats:
+    """The mean log distance (values in ms) between nearest neighbours after 0, 1, ... steps."""
+    starts = _starts(run, settings)
+    if np.ptp(values) < NO_VARIATION:
+        raise TooShortError("Rosenstein's exponent needs values that vary")
+    levels, own = _levels(values), starts[:, None] + settings.lag * np.arange(settings.m)
+    neighbour = nearest_neighbours(levels[own], starts, settings.theiler)
+    own, other = own[neighbour >= 0], own[neighbour[neighbour >= 0]]
+    curve = []
+    for step in range(settings.steps + 1):
+        # Quantised trajectories can meet exactly, and 0 has no logarithm.
+        apart = (levels[own + step] != levels[other + step]).any(axis=1)
+        distances = np.linalg.norm(values[own + step] - values[other + step], axis=1)
+        curve.append(_trimmed_mean_log(distances[apart], settings.keep))
+    return np.array(curve)
+
+
+def rosenstein_exponent(values: Floats, run: Ints, settings: Rosenstein) -> float:
+    """The slope of the divergence, per sample."""
+    curve = divergence(values, run, settings)
+    return float(np.polyfit(np.arange(curve.size), curve, 1)[0])
