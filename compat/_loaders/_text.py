@@ -1,20 +1,26 @@
-"""Loading beats into HRVData."""
+"""Loading beats from vectors and plain text."""
 
 from datetime import datetime as DateTime
-from typing import Any
+from pathlib import Path
+from typing import Any, Literal
 
 import numpy as np
-import pandas as pd
 
 from rhrvpy import _checks
-from rhrvpy._beats import check_times, unit_doubt
+from rhrvpy._beats import unit_doubt
 from rhrvpy._errors import HRVError, naming, warn
-from rhrvpy._files import as_path
+from rhrvpy._files import read_bytes
 from rhrvpy._table import times_from_intervals
 from rhrvpy._types import Floats, PathLike
 from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
 from rhrvpy.compat._values import HRVData
-from rhrvpy.io._text import first_column
+from rhrvpy.io._clock import running_clock
+from rhrvpy.io._decode import decode
+from rhrvpy.io._guess import counts_rows, is_clock
+from rhrvpy.io._names import role
+from rhrvpy.io._tabular import checked_intervals
+from rhrvpy.io._text import parse_table
 
 
 def _start(text: Any) -> DateTime:
@@ -26,26 +32,33 @@ def _start(text: Any) -> DateTime:
         raise HRVError(f"datetime must read like '31/12/2020 23:59:59', not {text!r}") from None
 
 
-def _without_repeats(time: Floats) -> Floats:
-    if (time[1:] > time[:-1]).all():
-        return time
-    distinct = pd.unique(time)
-    if distinct.size < time.size:
-        check_times(time if distinct.size < 0.9 * time.size else distinct)
-        warn(f"removed {time.size - distinct.size} repeated beat times")
-    return distinct
+def _column(file: Path, kind: Literal["times", "intervals"]) -> Floats:
+    """RHRV takes the first column. So do we, unless names or values show that it holds no beats."""
+    columns = [c for c in parse_table(decode(read_bytes(file))) if c.holds in ("number", "clock")]
+    fitting = [column for column in columns if role(column.name) == kind]
+    if len(columns) > 1:
+        fitting = [
+            column
+            for column in fitting or columns
+            if is_clock(column) == (kind == "times") and not counts_rows(column)
+        ] or fitting
+    if not (column := next(iter(fitting or columns), None)):
+        raise HRVError("there is no column of numbers")
+    if role(column.name) == "rate":
+        raise HRVError(f"column {column.name!r} holds a heart rate, not {kind}")
+    if kind == "intervals":
+        return column.complete(checked_intervals(column))
+    return column.complete(
+        running_clock(column).seconds if column.holds == "clock" else column.numbers()
+    )
 
 
-def store_beats(hrv: HRVData, time: Floats, start: DateTime) -> HRVData:
-    if not time.size:
-        raise HRVError("there are no beats to load")
+def _store(hrv: HRVData, time: Floats, start: DateTime) -> HRVData:
     if doubt := unit_doubt(np.diff(time)):
         warn(f"{doubt}; scale must turn the values into seconds, so use scale=0.001 for ms")
+    hrv.datetime = start
     # A wrong scale stretches the span, and RHRV still gives the time domain of such beats.
-    check_times(time, limit_span=not doubt)
-    hrv.datetime, hrv.Beat = start, pd.DataFrame({"Time": time})
-    say(hrv, f"Loaded {time.size} beats; date {start:%d/%m/%Y}, time {start:%H:%M:%S}")
-    return hrv
+    return store_beats(hrv, time, limit_span=not doubt)
 
 
 @rhrv_function
@@ -55,8 +68,8 @@ def LoadBeatVector(
     """Load beat times, which `scale` turns into seconds. `datetime` is the recording's start."""
     scale = _checks.number("scale", scale, above=0)
     say(HRVData, f"Loading beat times at scale {scale:g}")
-    time = _without_repeats(_checks.vector("beatPositions", beatPositions))
-    return store_beats(HRVData, time * scale, _start(datetime))
+    time = without_repeats(_checks.vector("beatPositions", beatPositions))
+    return _store(HRVData, time * scale, _start(datetime))
 
 
 @rhrv_function
@@ -75,16 +88,16 @@ def LoadBeatAscii(
     `starttime` and `endtime`, given together and in the file's unit, select a part.
     """
     scale, start = _checks.number("scale", scale, above=0), _start(datetime)
-    file = as_path(RecordPath) / as_path(RecordName)
+    file = record_file(RecordPath, RecordName)
     say(HRVData, f"Loading beat times from {file} at scale {scale:g}")
     with naming(str(file)):
-        time = _without_repeats(first_column(file))
+        time = without_repeats(_column(file, "times"))
         if starttime is not None or endtime is not None:
             first = _checks.number("starttime", starttime, at_least=0)
             last = _checks.number("endtime", endtime, at_least=first, at_most=time[-1])
             say(HRVData, f"Keeping the beats from {first:g} to {last:g}")
             time = time[(time >= first) & (time <= last)]
-        return store_beats(HRVData, time * scale, start)
+        return _store(HRVData, time * scale, start)
 
 
 @rhrv_function
@@ -98,8 +111,8 @@ def LoadBeatRR(
 ) -> HRVData:
     """Load the intervals in a text file's first column, which `scale` turns into seconds."""
     scale, start = _checks.number("scale", scale, above=0), _start(datetime)
-    file = as_path(RecordPath) / as_path(RecordName)
+    file = record_file(RecordPath, RecordName)
     say(HRVData, f"Loading intervals from {file} at scale {scale:g}")
     with naming(str(file)):
-        time = times_from_intervals(first_column(file), scale)
-        return store_beats(HRVData, _without_repeats(time), start)
+        time = times_from_intervals(_column(file, "intervals"), scale)
+        return _store(HRVData, without_repeats(time), start)

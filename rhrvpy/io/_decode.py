@@ -2,8 +2,10 @@
 
 import codecs
 import re
+from pathlib import Path
 
 from rhrvpy._errors import HRVError
+from rhrvpy._files import read_bytes
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -30,6 +32,11 @@ def _marked_encoding(content: bytes) -> str | None:
     if min(even, odd) * 10 < max(even, odd) > len(content[:400]) / 3:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def is_binary(head: bytes) -> bool:
+    controls = len(head) - len(head.translate(None, _CONTROL))
+    return controls > 1 + len(head) / 100 and not _marked_encoding(head)
 
 
 def _as_text(content: bytes, encoding: str | None) -> str:
@@ -59,8 +66,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
             text = text.replace(lookalike, plain)
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    head = text[:4000].encode("utf-8", "replace")
-    if len(head) - len(head.translate(None, _CONTROL)) > 1 + len(head) / 100:
+    if is_binary(text[:4000].encode("utf-8", "replace")):
         raise HRVError("the file is not text, nor in a binary format that can be read")
     if not text or text.isspace():
         raise HRVError("the file is empty")
@@ -69,3 +75,12 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 def line_number(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
+
+
+def first_bytes(file: Path, count: int) -> bytes:
+    """The beginning of a file that may be too large to read whole."""
+    try:
+        with file.open("rb") as stream:
+            return stream.read(count)
+    except OSError:
+        return read_bytes(file)[:count]  # which says what is wrong

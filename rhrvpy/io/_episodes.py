@@ -1,7 +1,230 @@
+"""Reading episodes from a file."""
+
+from datetime import datetime, time
+from pathlib import Path
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
-from rhrvpy._types import PathLike
+from rhrvpy._errors import HRVError, naming
+from rhrvpy._files import as_path, read_bytes
+from rhrvpy._types import Floats, PathLike
+from rhrvpy.io._cells import CLOCK, Column
+from rhrvpy.io._clock import DAY, NO_DATE, numeric_clock, seconds_of_day, written_clock
+from rhrvpy.io._decode import decode
+from rhrvpy.io._edf import Edf
+from rhrvpy.io._formats import binary_format
+from rhrvpy.io._guess import SECONDS_IN
+from rhrvpy.io._names import unit_in, words
+from rhrvpy.io._read import name_or_position, optional_text
+from rhrvpy.io._reading import listed
+from rhrvpy.io._text import parse_table
+from rhrvpy.io._wfdb import header_of
+from rhrvpy.io._wfdb_annotations import RHYTHM, apnea_episodes, read_annotations
+from rhrvpy.io._wfdb_header import read_header
+from rhrvpy.io._xlsx import read_sheet
+
+# A column takes the first part that has one of its words, and a part its earliest word.
+_WORDS = {
+    "duration": ("duration", "durat", "dur", "length"),
+    "end": ("end", "stop", "finish", "endtime", "offset", "to"),
+    "start": (
+        "start",
+        "init",
+        "inittime",
+        "onset",
+        "begin",
+        "starttime",
+        "from",
+        "time",
+        "date",
+        "timestamp",
+    ),
+    "value": ("value", "values"),
+    "tag": (
+        "tag",
+        "tags",
+        "type",
+        "label",
+        "event",
+        "events",
+        "stage",
+        "episode",
+        "condition",
+        "phase",
+        "activity",
+        "annotation",
+        "description",
+        "name",
+    ),
+}
+_EARLY = 3600.0  # s before the start that an episode may begin without being on the next day
 
 
-def read_episodes(path: PathLike) -> pd.DataFrame:
-    raise NotImplementedError
+def _table(start: Floats, duration: Floats, tag: Any, **more: Any) -> pd.DataFrame:
+    tags = pd.Series(tag, index=range(start.size), dtype=str)
+    return pd.DataFrame({"start": start, "duration": duration, "tag": tags, **more})
+
+
+def _by_name(columns: list[Column]) -> dict[str, Column]:
+    parts: dict[str, Column] = {}
+    free = list(columns)
+    for part, known in _WORDS.items():
+        usable = [c for c in free if part in ("tag", "value") or c.holds in ("number", "clock")]
+        found = next((c for word in known for c in usable if word in words(c.name)), None)
+        if found:
+            parts[part], free = found, [column for column in free if column is not found]
+    if "tag" not in parts and (text := next((c for c in free if c.holds == "text"), None)):
+        parts["tag"] = text
+    return parts
+
+
+def _parts(columns: list[Column]) -> dict[str, Column]:
+    """By their names, or else in RHRV's order: start, tag, duration and perhaps a value."""
+    named = _by_name(columns)
+    types = [column.holds for column in columns[:3]]
+    in_order = types in (
+        ["clock", "text", "number"],
+        ["clock", "number", "number"],
+        ["number", "text", "number"],
+    )
+    placed = dict(zip(("start", "tag", "duration", "value"), columns, strict=False))
+    if in_order and "end" not in named and all(placed.get(p) is c for p, c in named.items()):
+        return placed
+    if "start" in named and {"duration", "end"} & set(named):
+        return named
+    if in_order and "end" not in named:
+        return placed
+    raise HRVError(
+        f"the columns {listed(c.title for c in columns)} do not give episodes. Name them start, "
+        "duration (or end) and tag, or put them in RHRV's order: start, tag, duration"
+    )
+
+
+def _seconds(column: Column, origin: datetime | None = None) -> Floats:
+    """Times since `origin`, where the column has dates or times of day."""
+    if column.holds == "clock":
+        clock = written_clock(column)
+    else:
+        clock = numeric_clock(column.numbers(), SECONDS_IN.get(unit_in(column.name) or "s", 1.0))
+    if (missing := np.isnan(clock.seconds)).any():
+        column.refuse(int(np.argmax(missing)), "stands where a time is needed")
+    if not clock.absolute:
+        if origin is None or column.holds != "clock":
+            return clock.seconds
+        since = (
+            clock.seconds
+            - (pd.Timestamp(origin) - pd.Timestamp(origin).normalize()).total_seconds()
+        )
+        return np.where(since < -_EARLY, since + DAY, since)
+    if origin is None or clock.start is None:
+        column.refuse(
+            0, "has a date; write it as 2020-12-31, and state start=, when the recording began"
+        )
+    if origin.date() == NO_DATE.date():
+        origin = datetime.combine(clock.start.date(), origin.time(), clock.start.tzinfo)
+        origin -= pd.Timedelta(days=origin > clock.start + pd.Timedelta(seconds=_EARLY))
+    if (origin.tzinfo is None) != (clock.start.tzinfo is None):
+        raise HRVError("either both start= and the file's times must have a time zone, or neither")
+    return clock.seconds + (clock.start - origin).total_seconds()
+
+
+def episodes_in_text(text: str, origin: datetime | None = None) -> pd.DataFrame:
+    parts = _parts(parse_table(text, series=False))
+    start, length = _seconds(parts["start"], origin), parts.get("duration") or parts["end"]
+    if "duration" in parts:
+        duration = _seconds(length)
+    else:
+        duration = _seconds(length, origin) - start
+        duration[(duration < -DAY / 2) & (length.holds == "clock")] += DAY
+    if (duration < 0).any():
+        length.refuse(int(np.argmax(duration < 0)), "makes the episode end before it begins")
+    more = {}
+    if value := parts.get("value"):
+        more["value"] = value.numbers() if value.holds == "number" else value.cells
+    return _table(start, duration, parts["tag"].cells if "tag" in parts else "episode", **more)
+
+
+def _in_edf(file: Path) -> pd.DataFrame:
+    annotations = Edf(file).annotations()
+    if not annotations.texts:
+        raise HRVError("the file has no annotations")
+    return _table(annotations.onsets, annotations.durations, annotations.texts)
+
+
+def _in_wfdb(file: Path) -> pd.DataFrame:
+    header = read_header(header_of(file))
+    if file == header.file or not file.is_file():
+        file = header.file.with_suffix(".apn")
+    annotations = read_annotations(file, header.rate)
+    if file.suffix.lower() == ".apn":
+        return _table(*apnea_episodes(annotations), "APNEA")
+    rhythms = {
+        at: text for at, text in annotations.texts.items() if annotations.codes[at] == RHYTHM
+    }
+    if not rhythms:
+        raise HRVError("the file annotates neither apnea (.apn) nor changes of rhythm")
+    start = annotations.time[list(rhythms)]
+    end = max((header.length or 0) / header.rate, annotations.time[-1])
+    tags = [text.decode("latin-1").strip("(\0 ") for text in rhythms.values()]
+    return _table(start, np.diff(start, append=end), tags)
+
+
+def _origin(start: Any) -> datetime | None:
+    if isinstance(start, str) and (found := CLOCK.fullmatch(start)) and not found["date"]:
+        return pd.Timestamp(NO_DATE) + pd.Timedelta(seconds=seconds_of_day(found))
+    if isinstance(start, time):
+        return datetime.combine(NO_DATE, start)
+    try:
+        if start is None or (isinstance(start, datetime) and start is not pd.NaT):
+            return start
+        return datetime.fromisoformat(str(start))
+    except ValueError:
+        raise HRVError(
+            f"start must be a time such as '22:30:00' or '2020-12-31 22:30:00', not {start!r}"
+        ) from None
+
+
+def read_episodes(
+    path: PathLike,
+    *,
+    start: datetime | time | str | None = None,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+) -> pd.DataFrame:
+    """Read episodes from a table, from EDF+ annotations or from WFDB annotations.
+
+    Parameters
+    ----------
+    path : str or path
+        Text or xlsx, with columns named like start, duration (or end) and tag, or in RHRV's order:
+        start, tag, duration, value. Or an EDF+ file, a WFDB ``.apn`` file, or WFDB annotations with
+        changes of rhythm.
+    start : datetime, time or str, optional
+        When the recording began, such as ``beats.attrs["start"]``, if the table has dates or times
+        of day. Without it, 00:11:40 is 700 s into the recording.
+    sheet : str or int, optional
+        Of a workbook, by name or position from 0.
+    encoding : str, optional
+        Of text that is neither Unicode nor Windows-1252.
+
+    Returns
+    -------
+    DataFrame
+        A row an episode, in order of time: ``start`` (s), ``duration`` (s), ``tag`` and, if the
+        file has one, ``value``.
+    """
+    file, origin = as_path(path), _origin(start)
+    sheet, encoding = name_or_position("sheet", sheet), optional_text("encoding", encoding)
+    with naming(str(file)):
+        format = binary_format(file)
+        if format == "edf":
+            table = _in_edf(file)
+        elif format == "wfdb":
+            table = _in_wfdb(file)
+        elif format == "xlsx":
+            table = read_sheet(read_bytes(file), sheet, lambda text: episodes_in_text(text, origin))
+        else:
+            table = episodes_in_text(decode(read_bytes(file), encoding), origin)
+    return table.sort_values("start", kind="stable", ignore_index=True)

@@ -2,22 +2,21 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from rhrvpy._errors import HRVError
 from rhrvpy._files import read_bytes
+from rhrvpy.io._clock import NO_DATE
 from rhrvpy.io._decode import decode
 
 BEAT_ANNOTATORS = ("atr", "ecg", "qrsc", "qrs", "wqrs", "gqrs", "sqrs", "xqrs", "ari", "wabp")
 """Extensions of files with beat annotations, the most trusted first."""
-NO_DATE = date(1900, 1, 1)
-"""Stands in for the date where a file has only a time of day, as in RHRV."""
 _DEFAULT_RATE = 250.0
-_NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
+NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,2})?"
 _RECORD = re.compile(
     rf"[^\s/]+(?:/(?P<segments>\d{{1,9}}))? (?P<signals>\d{{1,9}})"
-    rf"(?: (?P<rate>{_NUMBER})(?:[/(]\S*)?(?: (?P<length>\d{{1,18}})(?: (?P<start>.*))?)?)?"
+    rf"(?: (?P<rate>{NUMBER})(?:[/(]\S*)?(?: (?P<length>\d{{1,18}})(?: (?P<start>.*))?)?)?"
 )
 _CLOCK = re.compile(
     r"(?:(?:(\d\d?):)?(\d\d?):)?(\d\d?(?:\.\d*)?)(?: (\d\d?)/(\d\d?)/(\d{1,4}))?(?: .*)?"
@@ -48,7 +47,7 @@ def _start(text: str | None) -> datetime | None:
         if not (day or hour or minute or float(found[3])):
             return None  # what some writers put for an unknown start
         clock = timedelta(hours=hour % 24, minutes=minute, seconds=float(found[3]))
-        return datetime.combine(date(year, month, day) if day else NO_DATE, time()) + clock
+        return (datetime(year, month, day) if day else NO_DATE) + clock
     except (ValueError, OverflowError):
         raise HRVError(f"the start {text!r} should read like '23:59:59 31/12/2020'") from None
 

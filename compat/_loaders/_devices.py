@@ -1,0 +1,86 @@
+"""Loading the files of watches, and EDF+.
+
+RHRV keeps the start as text for all of them but Polar, each in a layout of its own.
+"""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from rhrvpy import _rmath
+from rhrvpy._errors import HRVError, naming, warn
+from rhrvpy._files import read_bytes
+from rhrvpy._types import PathLike
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
+from rhrvpy.compat._values import HRVData
+from rhrvpy.io._clock import NO_DATE
+from rhrvpy.io._decode import decode
+from rhrvpy.io._edf import Edf
+from rhrvpy.io._watches import LOGS
+
+
+def _load_log(
+    hrv: HRVData, folder: PathLike, name: PathLike, maker: str, stored: Callable[[datetime], object]
+) -> HRVData:
+    file = record_file(folder, name)
+    say(hrv, f"Loading intervals from {file}")
+    with naming(str(file)):
+        log = LOGS[maker](decode(read_bytes(file)))
+        rr = log.intervals()
+        if not rr.all():
+            warn(f"left out {(rr == 0).sum()} intervals of 0")
+            rr = rr[rr > 0]
+        hrv.datetime = stored(log.start or NO_DATE)
+        # As in RHRV, the first beat is the one that ends the first interval.
+        store_beats(hrv, _rmath.cumsum(rr) / 1000).Beat.insert(0, "RR", rr)
+    return hrv
+
+
+@rhrv_function
+def LoadBeatPolar(
+    HRVData: HRVData, RecordName: PathLike, RecordPath: PathLike = ".", verbose: bool | None = None
+) -> HRVData:
+    """Load a Polar ``.hrm`` file that was recorded in R-R mode."""
+    return _load_log(HRVData, RecordPath, RecordName, "polar", lambda at: at.replace(microsecond=0))
+
+
+@rhrv_function
+def LoadBeatSuunto(
+    HRVData: HRVData, RecordName: PathLike, RecordPath: PathLike = ".", verbose: bool | None = None
+) -> HRVData:
+    """Load a Suunto ``.sdf`` or ``.ste`` file."""
+    return _load_log(HRVData, RecordPath, RecordName, "suunto", "{:%d-%m-%Y %H:%M:%S}".format)
+
+
+@rhrv_function
+def LoadBeatAmbit(
+    HRVData: HRVData, RecordName: PathLike, RecordPath: PathLike = ".", verbose: bool | None = None
+) -> HRVData:
+    """Load a Suunto Ambit ``.xml`` or ``.sml`` file."""
+    return _load_log(HRVData, RecordPath, RecordName, "ambit", "{:%Y-%m-%d %H:%M:%S}".format)
+
+
+@rhrv_function
+def LoadBeatEDFPlus(
+    HRVData: HRVData,
+    RecordName: PathLike,
+    RecordPath: PathLike = ".",
+    annotationType: str = "QRS",
+    verbose: bool | None = None,
+) -> HRVData:
+    """Load, as beats, the annotations of an EDF+ file whose text is `annotationType`."""
+    file = record_file(RecordPath, RecordName)
+    say(HRVData, f"Loading the annotations {annotationType!r} from {file}")
+    with naming(str(file)):
+        edf = Edf(file)
+        annotations = edf.annotations()
+        time, _ = annotations.times_of({str(annotationType)})
+        if not time.size:
+            raise HRVError(
+                f"no beats: no annotation reads {annotationType!r}. Its annotations: "
+                f"{annotations.summary()}. State annotationType, or find the beats in an ECG with "
+                "rhrvpy.read"
+            )
+        day, clock = edf.written_start
+        HRVData.datetime = f"{day.replace('.', '-')} {clock.replace('.', ':')}"
+        return store_beats(HRVData, without_repeats(time))

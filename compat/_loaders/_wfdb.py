@@ -1,0 +1,77 @@
+"""Loading WFDB records."""
+
+from datetime import datetime
+
+import pandas as pd
+
+from rhrvpy._errors import HRVError, naming
+from rhrvpy._types import PathLike
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._episode_table import add_episodes
+from rhrvpy.compat._loaders._store import record_file, store_beats
+from rhrvpy.compat._values import HRVData
+from rhrvpy.io._clock import NO_DATE
+from rhrvpy.io._wfdb_annotations import NORMAL, apnea_episodes, read_annotations
+from rhrvpy.io._wfdb_header import Header, read_header
+
+
+def _header(folder: PathLike, record: PathLike | int) -> Header:
+    """R takes a number for the name of such a record as 100."""
+    return read_header(record_file(folder, str(record) if type(record) is int else record, ".hea"))  # type: ignore[arg-type]
+
+
+def _start(header: Header) -> datetime:
+    return (header.start or NO_DATE).replace(microsecond=0)
+
+
+@rhrv_function
+def LoadHeaderWFDB(
+    HRVData: HRVData, RecordName: PathLike, RecordPath: PathLike = ".", verbose: bool | None = None
+) -> HRVData:
+    """Take ``datetime`` from a record's header; `RecordName` has no extension."""
+    HRVData.datetime = _start(_header(RecordPath, RecordName))
+    say(HRVData, f"The record starts at {HRVData.datetime}")
+    return HRVData
+
+
+@rhrv_function
+def LoadBeatWFDB(
+    HRVData: HRVData,
+    RecordName: PathLike,
+    RecordPath: PathLike = ".",
+    annotator: str = "qrs",
+    verbose: bool | None = None,
+) -> HRVData:
+    """Load the normal beats (N) of the record's annotation file with the extension `annotator`."""
+    header = _header(RecordPath, RecordName)
+    file = record_file(header.file.parent, header.file.stem, f".{annotator}")
+    say(HRVData, f"Loading normal beats from {file}")
+    annotations = read_annotations(file, header.rate)
+    with naming(str(file)):
+        if not (normal := annotations.codes == NORMAL).any():
+            raise HRVError("no beat is annotated as normal (N); rhrvpy.read takes every kind")
+        store_beats(HRVData, pd.unique(annotations.time[normal]))
+    HRVData.datetime = _start(header)
+    return HRVData
+
+
+@rhrv_function
+def LoadApneaWFDB(
+    HRVData: HRVData,
+    RecordName: PathLike,
+    RecordPath: PathLike = ".",
+    Tag: str = "APNEA",
+    verbose: bool | None = None,
+) -> HRVData:
+    """Add the episodes of apnea in the record's ``.apn`` file, as `Tag`."""
+    header = _header(RecordPath, RecordName)
+    starts, durations = apnea_episodes(
+        read_annotations(header.file.with_suffix(".apn"), header.rate)
+    )
+    if HRVData.datetime is None:
+        HRVData.datetime = _start(header)
+    if starts.size:
+        columns = {"InitTime": starts, "Type": Tag, "Duration": durations, "Value": 0.0}
+        add_episodes(HRVData, pd.DataFrame(columns))
+    say(HRVData, f"Loaded {starts.size} episodes of apnea")
+    return HRVData

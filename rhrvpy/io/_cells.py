@@ -1,0 +1,131 @@
+"""A column of text cells, and the numbers in it however people write them."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NoReturn
+
+import numpy as np
+
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Floats, Ints
+from rhrvpy.io._numbers import parse_lines
+
+CellType = Literal["number", "clock", "date", "missing", "text"]
+
+DATE = r"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3,9})[-/.]\d{2,4}|\d\d? [A-Za-z]{3,9} \d{4}"
+CLOCK = re.compile(
+    rf"\[?(?:(?P<date>{DATE})(?:T|,? +|_))?"
+    r"(?P<first>\d{1,4}):(?P<second>\d\d?)(?::(?P<third>\d\d?))?(?:[.,:](?P<fraction>\d{1,12}))?"
+    r" ?(?P<half>[AaPp][Mm])? ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?\]?",
+    re.ASCII,
+)
+_NUMBER = re.compile(
+    r"[-+]?[.,]?\d+(?:[.,]\d*|['’ ]\d{3}(?!\d))*+(?:[eE][-+]?\d+)?(?: ?m?s)?", re.ASCII
+)
+_MISSING = frozenset(("", "na", "nan", "n/a", "#n/a", "<na>", "nat", "null", "none", "-", "--"))
+_UNIT = re.compile(r"(?<=\d) ?m?s$", re.MULTILINE)
+_SPACED_THOUSANDS = re.compile(r"(?<=\d)['’ ](?=\d{3}(?!\d))")
+_SAMPLE = 60  # cells
+
+
+def cell_type(cell: str) -> CellType:
+    if cell.lower() in _MISSING:
+        return "missing"
+    if re.fullmatch(DATE, cell) and not re.fullmatch(r"\d{1,3}(\.\d{3})+", cell):
+        return "date"
+    if _NUMBER.fullmatch(cell):
+        return "number"
+    return "clock" if CLOCK.fullmatch(cell) else "text"
+
+
+def usual_type(cells: list[str]) -> CellType:
+    """What most of the cells that are not missing hold."""
+    counts = Counter(map(cell_type, cells))
+    del counts["missing"]
+    return counts.most_common(1)[0][0] if counts else "missing"
+
+
+def _groups_thousands(text: str, mark: str) -> bool:
+    """Whether 1,023 stands among such as 812, where it cannot be a little over one."""
+    cells = [cell for cell in text.split("\n") if cell[:1].isdigit()]
+    grouped = re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+")
+    if not all(grouped.fullmatch(cell) for cell in cells if mark in cell):
+        return False
+    sizes = [len(cell) for cell in cells if mark not in cell and cell != "0"]
+    small = any(cell[1:2] == mark for cell in cells)
+    return any(cell.count(mark) > 1 for cell in cells) or (small and set(sizes) == {3})
+
+
+def _with_decimal_points(text: str) -> str:
+    if "s" in text:
+        text = _UNIT.sub("", text)
+    if " " in text or "'" in text or "’" in text:
+        text = _SPACED_THOUSANDS.sub("", text)
+    if "," in text:
+        if re.search(r"\.\d{3},\d", text):
+            return text.replace(".", "").replace(",", ".")
+        if re.search(r",\d{3}\.\d", text) or _groups_thousands(text, ","):
+            return text.replace(",", "")
+        return text.replace(",", ".")
+    # The first lines spare a long file the full test.
+    if "." in text and all(
+        _groups_thousands(part, ".") for part in (text[:4000].rpartition("\n")[0], text)
+    ):
+        return text.replace(".", "")
+    return text
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    """Empty if the table has no header."""
+    position: int
+    text: str
+    """The cells, a line each."""
+    lines: Ints
+    """Where in the file each cell is."""
+
+    @property
+    def title(self) -> str | int:
+        """What ``column=`` takes to choose this column."""
+        return self.name or self.position
+
+    @cached_property
+    def cells(self) -> list[str]:
+        return self.text.split("\n")
+
+    @cached_property
+    def holds(self) -> CellType:
+        found = usual_type(self.text[:4000].split("\n")[:_SAMPLE])
+        if found == "missing":
+            found = usual_type([cell for cell in self.cells if cell.lower() not in _MISSING][:99])
+        return found
+
+    def refuse(self, row: int, cause: str) -> NoReturn:
+        raise HRVError(f"line {self.lines[row]}: {self.cells[row][:40]!r} {cause}")
+
+    @cached_property
+    def floats(self) -> Floats:
+        """NaN wherever a cell is not a number."""
+        return parse_lines(_with_decimal_points(self.text))
+
+    def numbers(self, shift: int = 0) -> Floats:
+        """The numbers times 10^`shift`, NaN where missing. Anything else is an error."""
+        for row in np.flatnonzero(np.isnan(self.floats)).tolist():
+            if self.cells[row].lower() not in _MISSING:
+                self.refuse(row, "is not a number; mend or delete it")
+        return parse_lines(_with_decimal_points(self.text), shift) if shift else self.floats
+
+    def complete(self, values: Floats) -> Floats:
+        """The column's values without those missing at its end. No others may be."""
+        known = np.flatnonzero(~np.isnan(values))
+        values = values[: known[-1] + 1] if known.size else values
+        if known.size < values.size:
+            self.refuse(int(np.argmax(np.isnan(values))), "stands where a value is needed")
+        return values
+
+
+def column_of(cells: list[str], lines: Ints, name: str = "", position: int = 0) -> Column:
+    return Column(name, position, "\n".join(map(str.strip, cells)), lines)

@@ -1,0 +1,80 @@
+"""Intervals with a clock beside them: telling lost beats from a clock that is merely rough."""
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy._table import beat_table, times_from_intervals
+from rhrvpy._types import Floats, Ints, Mask
+
+EXACT = 0.01
+"""Seconds within which a clock agrees with the intervals if it gives the beats' own times."""
+_HOLE = 0.05  # s: longer than any rounding, shorter than any heart's interval
+_LASTING = 16  # rows for which the clock must stay ahead
+_DRIFT = 2e-4  # s a row by which two clocks may part
+
+
+def lost_time(lag: Floats, least: float | Floats, rows_per_tick: float = 1) -> Floats:
+    """Seconds missing before each row, from how far the clock is ahead of the summed intervals.
+
+    A row can be stamped late, but the next ones catch up. So beats are missing only where the
+    lowest lag of the coming rows rises, by more than the usual lateness and than `least`.
+    """
+    coming = pd.Series(lag[::-1]).rolling(int(_LASTING * rows_per_tick), min_periods=1)
+    floor, ceiling = coming.min().to_numpy()[::-1], coming.max().to_numpy()[::-1]
+    margins = np.maximum(least, np.full(lag.size, 1.25 * np.quantile(lag - floor, 0.95)))
+    lost, level = np.zeros(lag.size), float(floor[0])
+    rows = zip(floor.tolist(), ceiling.tolist(), margins.tolist(), strict=True)
+    for row, (low, high, margin) in enumerate(rows):
+        if low - level > margin:
+            lost[row], level = low - level, low
+        elif high < level - margin:  # the clock was set back, or runs slow
+            level = low
+        else:
+            level += _DRIFT if low > level else -_DRIFT
+    return lost
+
+
+def _rounding(clock: Floats) -> Floats | float:
+    """HRVAS writes five significant digits, so its times get coarser as they grow."""
+    step = 10.0 ** (np.floor(np.log10(np.maximum(np.abs(clock), 1))) - 4)
+    return step if np.allclose(clock / step, np.rint(clock / step), rtol=0, atol=1e-6) else 0.0
+
+
+def summed_times(values: Floats, scale: float, lost: Floats, first: float = 0.0) -> Floats:
+    """The time at which each interval ends, given the seconds lost before each."""
+    return times_from_intervals(values, scale)[1:] + (first + np.cumsum(lost))
+
+
+def ending_times(clock: Floats, values: Floats, scale: float) -> Floats:
+    """The time at which each interval ends, whether the clock marks its end or its beginning."""
+    seconds, steps = values * scale, np.diff(clock)
+    misfits = steps - seconds[1:], steps - seconds[:-1]
+    at_end, at_beginning = (np.minimum(np.abs(misfit), 0.3).sum() for misfit in misfits)
+    tied = abs(at_end - at_beginning) < 1e-6
+    begins = bool(clock[0] == 0 if tied else at_beginning < at_end)
+    misfit, end = misfits[begins], clock + seconds * begins
+    if (misfit > -EXACT).all() and (misfit.size < 3 or (misfit < EXACT).mean() > 0.1):
+        if begins:
+            end[:-1] = np.where(misfit < EXACT, clock[1:], end[:-1])
+        return end
+    least = np.median(seconds) / 2 + _rounding(clock)
+    ticks = clock.size / (np.count_nonzero(steps) + 1)
+    lost = lost_time(end - np.cumsum(seconds), least, ticks)
+    return summed_times(values, scale, lost, clock[0] if begins else clock[0] - seconds[0])
+
+
+def opens_run(time: Floats, rr: Floats) -> Mask:
+    """Whether each interval begins at a beat that the row before does not give."""
+    return ~np.isnan(rr) & ~(np.diff(time, prepend=np.nan) - rr / 1000 < _HOLE)
+
+
+def table_of_intervals(time: Floats, rr: Floats, opening: Mask) -> tuple[pd.DataFrame, Ints]:
+    """The beat table, with a row for the beat at which each `opening` interval begins.
+
+    Also returns, for each of its rows, the position of the interval given; -1 for those added.
+    """
+    at = np.flatnonzero(opening)
+    beginnings = time[at] - rr[at] / 1000
+    beginnings[np.abs(beginnings) < 1e-9] = 0
+    table = beat_table(np.insert(time, at, beginnings), np.insert(rr, at, np.nan))
+    return table, np.insert(np.arange(time.size), at, -1)

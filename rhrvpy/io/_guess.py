@@ -1,0 +1,188 @@
+"""Working out which column holds the beats, whether as times or intervals, and in what unit."""
+
+import numpy as np
+
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Floats
+from rhrvpy.io._cells import Column
+from rhrvpy.io._names import role, unit_in, words
+from rhrvpy.io._reading import listed
+
+SECONDS_IN = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
+_HEARTS = (0.07, 3.0)  # s: the typical interval, from a mouse's to a slow human's
+_MAY_BE_BPM = 250
+_MAY_BE_SAMPLES = 400
+
+
+def typical(values: Floats) -> float:
+    """About the median of the positive values; NaN if there are none."""
+    positive = values[values > 0]
+    return float(np.median(positive[:: positive.size // 1000 + 1])) if positive.size else np.nan
+
+
+def _known(values: Floats) -> Floats:
+    missing = np.isnan(values)
+    return values[~missing] if missing.any() else values
+
+
+def _whole(values: Floats) -> bool:
+    return bool((_known(values[:1000]) % 1 == 0).all())
+
+
+def _unit_for(interval: float, units: tuple[str, ...] = ("s", "ms", "us")) -> str | None:
+    return next((u for u in units if _HEARTS[0] <= interval * SECONDS_IN[u] <= _HEARTS[1]), None)
+
+
+def rises(values: Floats) -> bool:
+    """Whether the values mostly go up, as times do and intervals do not."""
+    steps = np.diff(_known(values))
+    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+    return up > 9 * down and (up > 9 or 2 * up >= steps.size)
+
+
+def is_even(values: Floats) -> bool:
+    steps = np.diff(_known(values))
+    return steps.size > 1 and bool(np.ptp(steps) <= 1e-6 * abs(steps[0]))
+
+
+def counts_rows(column: Column) -> bool:
+    if column.holds != "number" or column.floats.size < 2:
+        return False
+    steps = np.diff(column.floats)
+    named_as_count = bool({"index", "idx", "id", "unnamed"} & set(words(column.name)))
+    return bool((steps == 1).all()) or (named_as_count and typical(steps) == 1)
+
+
+def is_clock(column: Column) -> bool:
+    return column.holds == "clock" or (column.holds == "number" and rises(column.floats))
+
+
+def guess_kind(column: Column) -> str:
+    if column.holds == "clock":
+        return "times"
+    values = _known(column.numbers())
+    if not rises(values):
+        if values.size > 20 and rises(values[::-1]):
+            raise HRVError("the values only ever fall; if they are times, sort the rows")
+        return "intervals"
+    fits_intervals = _unit_for(typical(values)) and values.max() < 3 * values.min()
+    if not fits_intervals or (values.size > 9 and not is_even(values)):
+        return "times"
+    if (named := role(column.name)) in ("times", "intervals"):
+        return str(named)
+    if not _unit_for(typical(np.diff(values))):
+        return "intervals"
+    raise HRVError(
+        f"values such as {listed(values[:3].tolist())} could be beat times or intervals; "
+        "state kind='times' or kind='intervals'"
+    )
+
+
+def guess_unit(column: Column, kind: str, confirmed: bool = False) -> str:
+    """`confirmed` says that a clock beside the column agrees with milliseconds."""
+    values, named = column.numbers(), unit_in(column.name)
+    is_rate = named == "bpm" or role(column.name) == "rate"
+    interval = typical(np.diff(_known(values)) if kind == "times" else values)
+    found = _unit_for(interval, (named,) if named in SECONDS_IN else ("s", "ms", "us", "ns"))
+    what = f"the typical {'step' if kind == 'times' else 'value'} is {interval:g}"
+    if is_rate or (kind == "intervals" and not named and 25 <= interval <= _MAY_BE_BPM):
+        if is_rate or not found or not (confirmed or role(column.name) == "intervals"):
+            raise HRVError(
+                f"{what}, which may be a heart rate. State unit='ms' for intervals, or unit='bpm' "
+                "for the rate of each single beat; an averaged rate has no beats to analyse"
+            )
+    counted = kind == "times" and not named and _whole(values) and 25 < interval < _MAY_BE_SAMPLES
+    if named == "samples" or counted:
+        raise HRVError(
+            f"{what}, which may be in samples. State fs= (samples a second), or unit='ms'"
+        )
+    if not found or (found in ("us", "ns") and not named and kind == "intervals"):
+        raise HRVError(
+            f"{what}{f' {named}' if named else ''}, which is no heart's interval. State unit= or "
+            "column=, or, if the values are an ECG, kind='ecg' and fs="
+        )
+    return found
+
+
+def follows(clock: Column, intervals: Column, scales: tuple[float, ...] = (1, 1e3, 1e-3)) -> bool:
+    """Whether the clock's steps are the intervals, in either's unit."""
+    if clock.holds != "number":
+        return False
+    steps, values = np.diff(clock.floats), intervals.floats
+    return any(
+        np.count_nonzero(np.abs(steps * scale - part) <= 0.1 * part) > steps.size / 4
+        for scale in scales
+        for part in (values[1:], values[:-1])
+    )
+
+
+def _may_be_intervals(column: Column) -> bool:
+    interval = typical(column.floats)
+    if _whole(column.floats) and interval < 25:  # codes and flags
+        return False
+    negative = np.count_nonzero(column.floats < 0) > column.floats.size / 20
+    return bool(_unit_for(interval, ("s", "ms"))) and not negative
+
+
+def _sampled_evenly(clock: Column) -> bool:
+    steps = np.diff(_known(clock.floats)) if clock.holds == "number" else np.zeros(0)
+    return steps.size > 9 and bool(np.ptp(np.quantile(steps, [0.1, 0.9])) < typical(steps) / 200)
+
+
+def _interval_candidates(columns: list[Column], clocks: list[Column]) -> list[Column]:
+    numeric = [column for column in columns if column.holds == "number"]
+    named = [c for c in numeric if role(c.name) == "intervals"]
+    if len(named) > 1:
+        named = [c for c in named if c.name != "measured_rr" and not rises(c.floats)] or named
+    if named:
+        return named
+    fitting = [
+        column
+        for column in numeric
+        if role(column.name) is None
+        and all(column is not clock for clock in clocks)
+        and _may_be_intervals(column)
+    ]
+    confirmed = [c for c in fitting if any(follows(clock, c) for clock in clocks)]
+    return confirmed or [c for c in fitting if not c.name or unit_in(c.name) in ("s", "ms")]
+
+
+def _time_candidates(columns: list[Column], clocks: list[Column]) -> list[Column]:
+    """Times are those of beats unless the table looks like a log of something else."""
+    others = [c for c in columns if c.holds == "number" and all(c is not k for k in clocks)]
+    if any(role(c.name) == "rate" or _may_be_intervals(c) for c in others):
+        return []
+    found = [c for c in clocks if not (others and (c.holds == "clock" or _sampled_evenly(c)))]
+    found = found or [
+        c
+        for c in clocks
+        if not c.name
+        and c.holds == "clock"
+        and any(role(o.name) == "label" or o.holds == "text" for o in columns)
+    ]
+    return [c for c in found if c.holds == "clock" or not _whole(c.floats)] or found
+
+
+def guess_column(columns: list[Column], kind: str | None) -> Column:
+    usable = [column for column in columns if column.holds in ("number", "clock")]
+    if len(usable) > 1:
+        usable = [c for c in usable if role(c.name) == "intervals" or not counts_rows(c)] or usable
+    if len(usable) == 1 and (len(columns) == 1 or role(usable[0].name) != "other"):
+        return usable[0]
+    clocks = [column for column in usable if is_clock(column)]
+    found = [] if kind in ("times", "ecg") else _interval_candidates(usable, clocks)
+    if kind == "ecg":
+        found = [c for c in usable if {"ecg", "ekg"} & set(words(c.name))]
+        found = found or [c for c in usable if all(c is not clock for clock in clocks)]
+    elif not found and kind != "intervals":
+        found = clocks if kind == "times" else _time_candidates(usable, clocks)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise HRVError(
+            f"the columns {listed(c.title for c in found)} could each be meant; state column="
+        )
+    raise HRVError(
+        f"none of the columns {listed(c.title for c in columns)} is clearly beat times or "
+        "intervals. State column=, if one is; an averaged heart rate (bpm) has no beats to analyse"
+    )

@@ -1,0 +1,76 @@
+"""What every reader is given, and what it returns."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._table import beat_table
+from rhrvpy._types import Floats
+
+
+@dataclass(frozen=True)
+class Options:
+    """The checked arguments of ``read``."""
+
+    kind: str | None = None
+    unit: str | None = None
+    column: str | int | None = None
+    sheet: str | int | None = None
+    channel: str | int | None = None
+    annotator: str | None = None
+    fs: float | None = None
+    encoding: str | None = None
+
+    @property
+    def wants_ecg(self) -> bool:
+        return self.kind == "ecg" or self.channel is not None
+
+
+@dataclass(frozen=True)
+class Reading:
+    """A beat table, and what was chosen to get it."""
+
+    table: pd.DataFrame
+    kind: str
+    unit: str
+    start: datetime | None = None
+    column: str | int | None = None
+
+
+def table_of_times(time: Floats, labels: Any = None) -> pd.DataFrame:
+    """The table of beat times, each taken once."""
+    fresh = np.diff(time, prepend=np.nan) != 0
+    if not fresh.all():
+        warn(f"left out {time.size - fresh.sum()} repeated beat times")
+    table = beat_table(time[fresh])
+    return table if labels is None else table.assign(label=labels[fresh])
+
+
+def beats_in_ecg(signal: Floats, fs: float) -> pd.DataFrame:
+    from rhrvpy.ecg._from_ecg import from_ecg
+
+    return from_ecg(signal, fs)
+
+
+def position_of(argument: str, wanted: str | int, names: list[str]) -> int:
+    """Find a column, sheet or channel by its name, in any case, or by its position from 0."""
+    if isinstance(wanted, str):
+        for form in (str, lambda name: " ".join(name.casefold().split())):
+            found = [at for at, name in enumerate(names) if form(name) == form(wanted)]
+            if len(found) > 1:
+                raise HRVError(f"several are called {wanted!r}; give {argument}= one of {found}")
+            if found:
+                return found[0]
+    if (text := str(wanted)).isdecimal() and len(text) < 9 and int(text) < len(names):
+        return int(text)
+    choices = listed([name or at for at, name in enumerate(names)])
+    raise HRVError(f"there is no {argument} {wanted!r}, only {choices} (positions count from 0)")
+
+
+def listed(items: Any, most: int = 12) -> str:
+    shown = [repr(item[:40] if isinstance(item, str) else item) for item in items]
+    return ", ".join(shown[:most]) + (", ..." if len(shown) > most else "") or "none"

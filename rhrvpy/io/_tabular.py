@@ -1,0 +1,243 @@
+"""From the columns of a table to its beats."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy._beats import GAP, unit_doubt
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._table import beat_table, times_from_intervals
+from rhrvpy._types import Floats, Mask
+from rhrvpy.io import _guess
+from rhrvpy.io._cells import Column
+from rhrvpy.io._clock import DAY, Clock, numeric_clock, running_clock, unix_time
+from rhrvpy.io._dropouts import EXACT, ending_times, opens_run, summed_times, table_of_intervals
+from rhrvpy.io._export import read_marked
+from rhrvpy.io._labels import NOT_BEATS, Labels, labels_in
+from rhrvpy.io._names import role, unit_in
+from rhrvpy.io._numbers import parse_lines
+from rhrvpy.io._reading import Options, Reading, beats_in_ecg, position_of, table_of_times
+
+_CLOCK_SCALES = (1.0, 1e-3, 1e-6, 1e-9, float(DAY))
+
+
+def _check_unit(seconds: Floats, unit: str) -> None:
+    if doubt := unit_doubt(seconds):
+        raise HRVError(f"in the unit {unit!r} {doubt}; state the right unit= or kind=")
+
+
+def _check_order(column: Column, seconds: Floats, rows: Mask, leeway: float) -> None:
+    steps = np.diff(seconds[rows])
+    back = steps < -leeway
+    if leeway and (summer_time := back & (np.abs(steps + 3600) < leeway)).any():
+        warn(
+            f"line {column.lines[rows][np.argmax(summer_time) + 1]}: the clock is set back an hour"
+        )
+        back &= ~summer_time
+    if back.any():
+        column.refuse(
+            int(np.flatnonzero(rows)[np.argmax(back) + 1]),
+            "is earlier than the time before it; sort the rows, or split the recordings",
+        )
+
+
+def _from_times(column: Column, labels: Labels | None, options: Options) -> Reading:
+    if column.holds == "clock":
+        unit, clock = "s", running_clock(column)
+    elif options.fs:
+        unit, clock = "samples", Clock(column.numbers() / options.fs)
+    elif (unit := options.unit or _guess.guess_unit(column, "times")) == "bpm":
+        raise HRVError("the values keep rising, as times do, so their unit cannot be 'bpm'")
+    else:
+        clock = numeric_clock(column.numbers(), _guess.SECONDS_IN[unit])
+    rows = ~np.isnan(clock.seconds)
+    column.complete(clock.seconds)
+    if labels is not None:
+        rows &= ~np.isin(labels, NOT_BEATS)
+    _check_order(column, clock.seconds, rows, 0)
+    _check_unit(np.diff(clock.seconds[rows]), unit)
+    if column.holds == "clock" and not (clock.seconds[rows] % 1).any():
+        raise HRVError("the times are in whole seconds, which is too coarse for beats")
+    table = table_of_times(clock.seconds[rows], None if labels is None else labels[rows])
+    return Reading(table, "times", unit, clock.start)
+
+
+def checked_intervals(column: Column) -> Floats:
+    values = column.numbers()
+    if (negative := values < 0).any():
+        column.refuse(int(np.argmax(negative)), "is negative, which no interval is")
+    if not (values > 0).any():
+        raise HRVError("there are no intervals above 0")
+    return values
+
+
+def successive(column: Column, values: Floats, scale: float, labels: Labels | None) -> pd.DataFrame:
+    """The table of intervals with no clock beside them."""
+    rows = np.flatnonzero(values > 0)
+    if zeros := np.count_nonzero(values == 0):
+        warn(f"left out {zeros} intervals of 0, the first on line {column.lines[values == 0][0]}")
+    skipped = np.zeros(rows.size)
+    if rows.size + zeros < values.size:
+        skipped[1:] = np.diff(np.cumsum(np.isnan(values))[rows])
+    kept = values if rows.size == values.size else values[rows]
+    rr = kept * (1000 * scale)
+    if not skipped.any():
+        table = beat_table(times_from_intervals(kept, scale), np.concatenate([[np.nan], rr]))
+        return table if labels is None else table.assign(label=["N", *labels[rows].tolist()])
+    warn(
+        f"{skipped.sum():.0f} intervals are missing, the first before line "
+        f"{column.lines[rows[np.argmax(skipped > 0)]]}; each is taken for a gap of one usual interval"
+    )
+    time = summed_times(kept, scale, skipped * _guess.typical(kept) * scale)
+    return _with_openings(time, rr, opens_run(time, rr), None if labels is None else labels[rows])
+
+
+def _with_openings(time: Floats, rr: Floats, opening: Mask, labels: Labels | None) -> pd.DataFrame:
+    table, source = table_of_intervals(time, rr, opening)
+    return table if labels is None else table.assign(label=np.append(labels, "N")[source])
+
+
+def _pace(values: Floats, seconds: Floats) -> float:
+    """The clock's advance for each second of intervals, over stretches long enough for a rough one."""
+    known = ~np.isnan(values) & (seconds > 0)
+    values, summed = values[known], np.cumsum(seconds[known])
+    stride = max(1, min(values.size // 8, 4 * values.size // (np.unique(values).size or 1)))
+    paces = np.diff(values[::stride]) / np.diff(summed[::stride])
+    return float(np.quantile(paces[paces > 0], 0.25)) if (paces > 0).any() else np.nan
+
+
+def _fitted_clock(column: Column, seconds: Floats, insisted: bool) -> Clock | None:
+    """The column as the clock of these intervals; None if it is none."""
+    written = running_clock(column) if column.holds == "clock" else None
+    values = written.seconds if written else column.numbers()
+    named = _guess.SECONDS_IN.get(unit_in(column.name) or "")
+    scales = (1.0,) if written else (named,) if named else _CLOCK_SCALES
+    if np.isnan(pace := _pace(values, seconds)):
+        return written if written and values.size == 1 else None
+    scale = min(scales, key=lambda scale: abs(np.log(scale * pace)))
+    fits = 0.6 < scale * pace < 2.5
+    if fits and (not _guess.is_even(values) or np.nanstd(seconds) < EXACT):
+        return written or numeric_clock(values, scale)
+    if written or (role(column.name) == "times" and unit_in(column.name) != "samples"):
+        misfit = f"the times in column {column.title!r} do not advance with the intervals"
+        if not (fits or insisted):
+            raise HRVError(
+                f"{misfit}, so these may not be successive beats; if they are, state column="
+            )
+        warn(f"{misfit}, and were ignored")
+    return None
+
+
+def _clock_beside(
+    chosen: Column, columns: list[Column], seconds: Floats, insisted: bool
+) -> tuple[Column, Clock] | None:
+    """A date or time of day is preferred, as a count since the start may leave dropouts out."""
+    candidates = [
+        column
+        for column in columns
+        if column is not chosen
+        and role(column.name) in ("times", None)
+        and _guess.is_clock(column)
+        and not _guess.counts_rows(column)
+    ]
+    candidates.sort(key=lambda c: c.holds != "clock" and not np.nanmax(c.floats) > 6e8)
+    for column in candidates:
+        if clock := _fitted_clock(column, seconds, insisted):
+            return column, clock
+    return None
+
+
+def _clocked(
+    column: Column, clock: Clock, rr: Floats, values: Floats, scale: float, labels: Labels | None
+) -> tuple[pd.DataFrame, pd.Timestamp | None]:
+    rows = rr > 0
+    if (untimed := rows & np.isnan(clock.seconds)).any():
+        column.refuse(int(np.argmax(untimed)), "stands where a time is needed")
+    _check_order(column, clock.seconds, rows, GAP)
+    time = ending_times(clock.seconds[rows], values[rows], scale)
+    opening = opens_run(time, rr[rows])
+    table = _with_openings(time, rr[rows], opening, None if labels is None else labels[rows])
+    if not clock.absolute:
+        return table, None
+    first = table["time"].iloc[0]
+    start = clock.start and clock.start + pd.Timedelta(round(first * 1e6), "us")
+    return table.assign(time=table["time"] - first), start
+
+
+def _as_saved(columns: list[Column], labels: Labels | None) -> pd.DataFrame | None:
+    """A beat table that pandas has saved, which needs no row added."""
+    named = {column.name: column for column in columns if column.holds == "number"}
+    if not {"time", "rr"} <= set(named):
+        return None
+    time, rr = named["time"].numbers(), checked_intervals(named["rr"])
+    measured = named["measured_rr"].numbers() if "measured_rr" in named else rr
+    misfit = np.diff(time) - measured[1:] / 1000
+    exact = not (misfit < -EXACT).any() and np.count_nonzero(misfit < EXACT) > misfit.size / 4
+    if not exact or not (np.isnan(rr[0]) or measured is not rr) or (rr == 0).any():
+        return None
+    extra = {"measured_rr": None if measured is rr else measured, "label": labels}
+    table = beat_table(time, rr)
+    return table.assign(**{name: each for name, each in extra.items() if each is not None})
+
+
+def _from_intervals(
+    chosen: Column, columns: list[Column], labels: Labels | None, options: Options
+) -> Reading:
+    values = checked_intervals(chosen)
+    if options.fs and not options.unit:
+        unit, scale = "samples", 1 / options.fs
+    else:
+        confirmed = any(c is not chosen and _guess.follows(c, chosen) for c in columns)
+        unit = options.unit or _guess.guess_unit(chosen, "intervals", confirmed)
+        scale = _guess.SECONDS_IN.get(unit, 1.0)
+    if unit == "bpm":
+        values = 60 / np.where(values > 0, values, np.nan)
+    _check_unit(values[:: values.size // 5000 + 1] * scale, unit)
+    if chosen.name == "rr" and (saved := _as_saved(columns, labels)) is not None:
+        return Reading(saved, "intervals", unit)
+    insisted = options.column is not None
+    if len(columns) == 1 or not (found := _clock_beside(chosen, columns, values * scale, insisted)):
+        return Reading(successive(chosen, values, scale, labels), "intervals", unit)
+    rr = chosen.numbers(shift=3) if unit == "s" else values * (1000 * scale)
+    table, start = _clocked(*found, rr, values, scale, labels)
+    # Empatica has the start of the session in place of the first column's name.
+    return Reading(table, "intervals", unit, start or unix_time(parse_lines(found[0].name)[0]))
+
+
+def chosen_column(columns: list[Column], options: Options) -> Column:
+    if options.column is None:
+        return _guess.guess_column(columns, options.kind)
+    placed = {column.position: column for column in columns}
+    names = [placed[at].name if at in placed else "" for at in range(max(placed) + 1)]
+    column = placed.get(position_of("column", options.column, names))
+    if column is None or column.holds not in ("number", "clock"):
+        raise HRVError(f"column {options.column!r} holds neither numbers nor times")
+    return column
+
+
+def _warn_of_several_subjects(columns: list[Column]) -> None:
+    for column in columns:
+        if (
+            role(column.name) == "subject"
+            and 1 < len(set(column.cells) - {""}) < column.lines.size / 2
+        ):
+            warn(f"column {column.name!r} names several recordings, which were read as one")
+
+
+def read_columns(columns: list[Column], options: Options) -> Reading:
+    if (marked := read_marked(columns)) is not None and options.column is None:
+        return Reading(marked, "intervals", "s", column=1)
+    chosen = chosen_column(columns, options)
+    kind = options.kind or _guess.guess_kind(chosen)
+    _warn_of_several_subjects(columns)
+    if kind == "ecg":
+        if not options.fs:
+            raise HRVError("an ECG in a table needs fs=, its samples a second")
+        table = beats_in_ecg(chosen.numbers(), options.fs)
+        reading = Reading(table, "ecg", unit_in(chosen.name) or "unknown")
+    elif kind == "times":
+        reading = _from_times(chosen, labels_in(columns), options)
+    else:
+        reading = _from_intervals(chosen, columns, labels_in(columns), options)
+    return replace(reading, column=chosen.title if chosen.name or len(columns) > 1 else None)
