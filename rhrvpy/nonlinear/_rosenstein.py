@@ -8,10 +8,11 @@ import numpy as np
 from rhrvpy import _checks
 from rhrvpy._beats import NO_VARIATION, Intervals
 from rhrvpy._errors import TooShortError
-from rhrvpy._types import Floats, Ints
+from rhrvpy._types import Floats, Ints, Mask
 
 _FEWEST_PAIRS = 30
 _BATCH = 2**19  # candidate neighbours held at once
+_GOLDEN_RATIO = (1 + math.sqrt(5)) / 2  # its multiples spread evenly, modulo 1
 _ROUNDING = 0.0025  # ms: what beat times kept to a microsecond leave in the values
 
 
@@ -44,17 +45,17 @@ def unbroken_runs(intervals: Intervals) -> Ints:
     return np.cumsum(~intervals.adjacent)
 
 
-def _levels(values: Floats) -> Floats:
-    """Whole numbers that are equal where the values differ only by the rounding of beat times.
+def _levels(values: Floats) -> tuple[Floats, float]:
+    """The values, made equal where only the rounding of beat times parts them, and their error.
 
     Taken for real distances, such differences would put the exponent several times too high.
     """
     distinct, which = np.unique(values, return_inverse=True)
     fresh = np.diff(distinct, prepend=-np.inf) > _ROUNDING
     lowest = distinct[fresh][np.cumsum(fresh) - 1]
-    if (distinct - lowest).max() > 2 * _ROUNDING:  # a continuum, not steps
-        return np.rint(values * 2**16)
-    return np.rint(lowest * 2**9)[which]
+    if 2 * fresh.sum() < values.size and (distinct - lowest).max() < 2 * _ROUNDING:
+        return lowest[which], 4 * _ROUNDING
+    return np.rint(values * 2**16) / 2**16, 0.0  # a continuum, not steps
 
 
 class _States:
@@ -81,26 +82,39 @@ class _States:
             found = np.where(far, member, found)
         return found
 
-    def nearest(self, rows: Ints, k: int, theiler: int) -> Ints:
+    def _one_of(self, rows: Ints, states: Ints, tied: Mask) -> Ints:
+        """The column of one tied state a row, each as often as it has points.
+
+        On coarse data the exponent depends on the side that the neighbour lies on, so the sides
+        take turns, in a way that owes nothing to the tree's order or to chance.
+        """
+        order = states.argsort(axis=1)
+        weight = np.take_along_axis(self.count[states] * tied, order, axis=1).cumsum(axis=1)
+        turn = (rows * _GOLDEN_RATIO % 1)[:, None] * weight[:, -1:]
+        return order[np.arange(rows.size), (weight > turn).argmax(axis=1)]
+
+    def nearest(self, rows: Ints, k: int, theiler: int, slack: float) -> Ints:
         """The neighbour of each row among its `k` nearest states; -1 if it takes more to tell."""
         distance, states = self.tree.query(self.points[rows], k=range(1, k + 1))
         member = self._distant_member(rows, states, theiler)
         usable = np.where((member >= 0) & (distance > 0), distance, np.inf)
-        least = usable.min(axis=1)
-        # Ties go to the lowest state, whatever order the tree gave them in.
-        best = np.where(usable == least[:, None], states, self.first.size).argmin(axis=1)
-        settled = least < (np.inf if k == self.first.size else distance[:, -1])
+        limit = usable.min(axis=1) + slack
+        best = self._one_of(rows, states, usable <= limit[:, None])
+        settled = limit < (np.inf if k == self.first.size else distance[:, -1])
         return np.where(settled, member[np.arange(rows.size), best], -1)
 
 
-def nearest_neighbours(points: Floats, time: Ints, theiler: int) -> Ints:
-    """For each point, the nearest that differs and is over `theiler` away in time, or -1."""
+def nearest_neighbours(points: Floats, time: Ints, theiler: int, slack: float = 0) -> Ints:
+    """For each point, the nearest that differs and is over `theiler` away in time, or -1.
+
+    Distances within `slack` of the least count as equal to it.
+    """
     states = _States(points, time)
     found, k = np.full(time.size, -1), 1
     while k < states.first.size and (rows := np.flatnonzero(found < 0)).size:
         k = min(4 * k, states.first.size)
         for batch in np.array_split(rows, min(rows.size, rows.size * k // _BATCH + 1)):
-            found[batch] = states.nearest(batch, k, theiler)
+            found[batch] = states.nearest(batch, k, theiler, slack)
     return found
 
 
@@ -129,8 +143,9 @@ def divergence(values: Floats, run: Ints, settings: Rosenstein) -> Floats:
     starts = _starts(run, settings)
     if np.ptp(values) < NO_VARIATION:
         raise TooShortError("Rosenstein's exponent needs values that vary")
-    levels, own = _levels(values), starts[:, None] + settings.lag * np.arange(settings.m)
-    neighbour = nearest_neighbours(levels[own], starts, settings.theiler)
+    levels, slack = _levels(values)
+    own = starts[:, None] + settings.lag * np.arange(settings.m)
+    neighbour = nearest_neighbours(levels[own], starts, settings.theiler, slack)
     own, other = own[neighbour >= 0], own[neighbour[neighbour >= 0]]
     curve = []
     for step in range(settings.steps + 1):

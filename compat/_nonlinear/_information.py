@@ -1,0 +1,73 @@
+"""RHRV's information dimension."""
+
+from collections.abc import Sequence
+
+from rhrvpy import _checks
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._fields import analysis, section
+from rhrvpy.compat._nonlinear import _shared
+from rhrvpy.compat._values import HRVData, RList, na_where_nan, simplified
+from rhrvpy.nonlinear._information import information_dimension, log_radii
+from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, log_spaced
+
+
+@rhrv_function
+def CalculateInfDim(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    minEmbeddingDim: int | None = None,
+    maxEmbeddingDim: int | None = None,
+    timeLag: int | None = None,
+    minFixedMass: float = 0.0001,
+    maxFixedMass: float = 0.005,
+    numberFixedMassPoints: int = 50,
+    radius: float = 1,
+    increasingRadiusFactor: float = 1.05,
+    numberPoints: int = 500,
+    theilerWindow: int = 100,
+    doPlot: bool = True,
+) -> HRVData:
+    """Store the mean log10 radius that holds each fraction of vectors as ``infDim.computations``.
+
+    `radius` and `increasingRadiusFactor` only steer RHRV's search, and change no result.
+    """
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    masses = log_spaced(
+        _checks.number("minFixedMass", minFixedMass, above=0, at_most=1),
+        _checks.number("maxFixedMass", maxFixedMass, above=0, at_most=1),
+        _checks.integer("numberFixedMassPoints", numberFixedMassPoints, at_most=MAX_CURVE_POINTS),
+    )
+    _checks.number("radius", radius, above=0)
+    _checks.number("increasingRadiusFactor", increasingRadiusFactor, at_least=1)
+    centres = _checks.integer("numberPoints", numberPoints)
+    theiler = _checks.integer("theilerWindow", theilerWindow, at_least=0)
+    values, dimensions, lag = _shared.embeddings(HRVData, minEmbeddingDim, maxEmbeddingDim, timeLag)
+    say(HRVData, f"Radii that hold {masses.size} fixed masses")
+    radii = log_radii(values, dimensions, lag, masses, centres, theiler)
+    fields = {
+        "fixed.mass": simplified(masses),
+        "log.radius": _shared.labelled_matrix(radii),
+        "embedding.dims": _shared.dimension_vector(radii),
+    }
+    attrs = _shared.attributes("infDim", lag, theiler)
+    section(target, "infDim").computations = RList(fields, attrs=attrs)
+    return HRVData
+
+
+@rhrv_function
+def EstimateInfDim(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    regressionRange: Sequence[float] | None = None,
+    useEmbeddings: Sequence[int] | None = None,
+    doPlot: bool = True,
+) -> HRVData:
+    """Store the dimension, fitted over a range of masses, as ``infDim.statistic``."""
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    found = _shared.computations(target, "infDim", "CalculateInfDim")
+    radii = _shared.curves_in(found, "fixed.mass", "log.radius")
+    used = radii.only(_shared.used_dimensions(useEmbeddings))
+    estimate = information_dimension(used, _shared.fit_range(regressionRange))
+    target.infDim.statistic = na_where_nan(estimate.value)
+    say(HRVData, f"Information dimension: {estimate.value:.4f}")
+    return HRVData

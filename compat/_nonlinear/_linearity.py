@@ -1,0 +1,115 @@
+"""RHRV's tests for nonlinearity."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Floats
+from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
+from rhrvpy.compat._fields import analysis, beat_column
+from rhrvpy.compat._nonlinear._seed import stream
+from rhrvpy.compat._r_functions import summary_function
+from rhrvpy.compat._values import HRVData, RList, named_vector, simplified
+from rhrvpy.nonlinear import _surrogates
+from rhrvpy.nonlinear._linearity import HIDDEN_UNITS, WEIGHT_RANGE, Outcome, linearity_tests
+
+
+def _htest(outcome: Outcome, author: str, arguments: dict[str, float]) -> RList:
+    fields = {
+        "statistic": named_vector([outcome.statistic], ["X-squared"]),
+        "parameter": named_vector([2.0], ["df"]),
+        "p.value": outcome.p_value,
+        "method": f"{author} Neural Network Test",
+        "data.name": "ts(time.series)",
+        "arguments": named_vector(np.array(list(arguments.values()), dtype=float), arguments),
+    }
+    return RList(fields, attrs={"class": "htest"})
+
+
+@rhrv_function
+def NonlinearityTests(HRVData: HRVData, indexNonLinearAnalysis: int | None = None) -> HRVData:
+    """Store six tests of linearity as ``NonlinearityTests``. White's draws random numbers."""
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    found = linearity_tests(beat_column(HRVData, "RR"), stream())
+    terasvirta, white, keenan, _, tsay, threshold = found.outcomes.values()
+    network = {"lag": 1.0, "qstar": 2, "q": HIDDEN_UNITS, "range": WEIGHT_RANGE, "scale": 1}
+    tests = target.NonlinearityTests = RList()
+    tests.Terasvirta = _htest(terasvirta, "Teraesvirta", {"lag": 1, "scale": 1})
+    tests.White = _htest(white, "White", network)
+    tests.Keenan = RList(
+        [keenan.statistic, *map(float, keenan.df), keenan.p_value, found.order],
+        names=["test.stat", "df1", "df2", "p.value", "order"],
+    )
+    tests.McLeodLi = RList({"p.values": found.mcleod_li})
+    tests.Tsay = RList(
+        {"test.stat": tsay.statistic, "p.value": tsay.p_value, "order": max(float(found.order), 1)}
+    )
+    tests.TarTest = RList(
+        [np.array(found.thresholds), threshold.statistic, threshold.p_value],
+        names=["percentiles", "test.statistic", "p.value"],
+    )
+    for name, outcome in found.outcomes.items():
+        say(HRVData, f"{name}: statistic {outcome.statistic:.6g}, p = {outcome.p_value:.4g}")
+    return HRVData
+
+
+def _statistic(function: Any, args: Any, kwargs: dict[str, Any]) -> Callable[[Floats], Any]:
+    if function == "timeAsymmetry":
+        if args or kwargs:
+            raise HRVError("timeAsymmetry takes no further arguments; timeAsymmetry2 takes tau")
+        return _surrogates.time_asymmetry
+    if function == "timeAsymmetry2":
+        if len(given := [*args, *kwargs.values()]) != 1 or set(kwargs) - {"tau"}:
+            raise HRVError("timeAsymmetry2 takes one further argument, the lag tau")
+        return lambda values: _surrogates.cubed_differences(values, given[0])
+    try:
+        known = summary_function(required("useFunction", function))
+    except HRVError:
+        raise HRVError(
+            "useFunction must be a Python function, 'timeAsymmetry', 'timeAsymmetry2' or the "
+            f"name of an R summary such as 'median', not {function!r}"
+        ) from None
+    return lambda values: known(values, *args, **kwargs)
+
+
+@rhrv_function
+def SurrogateTest(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    significance: float = 0.05,
+    oneSided: bool = False,
+    alternative: str = "smaller",
+    K: int = 1,
+    useFunction: Callable[..., Any] | str | None = None,
+    xlab: str = "Values of the statistic",
+    ylab: str = "",
+    main: str = "Surrogate data testing on the RR intervals",
+    doPlot: bool = True,
+    *args: Any,
+    **kwargs: Any,
+) -> HRVData:
+    """Store a statistic of the intervals and of phase-randomised surrogates as ``SurrogateTest``.
+
+    `useFunction` is a Python function, "timeAsymmetry", or "timeAsymmetry2" with ``tau=``. It gets
+    the further arguments.
+    """
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    statistic = _statistic(useFunction, args, kwargs)
+    significance = _checks.number("significance", significance, above=0, at_most=1)
+    if (rank := round(_checks.number("K", K, at_least=1))) != K:
+        warn(f"K must be a whole number; {K} is taken for {rank}")
+    sides = _surrogates.ALTERNATIVES
+    one_sided = _checks.flag("oneSided", oneSided)
+    side = match_choice("alternative", alternative, sides[1:]) if one_sided else sides[0]
+    count = _surrogates.surrogate_count(significance, rank, side)
+    found = _surrogates.surrogate_statistics(beat_column(HRVData, "RR"), statistic, count, stream())
+    others = found.surrogates.T if found.data.size > 1 else simplified(found.surrogates[:, 0])
+    fields = {"surrogates.statistics": others, "data.statistic": simplified(found.data)}
+    target.SurrogateTest = RList(fields, attrs={"class": "surrogateTest"})
+    for p_value in found.p_value(side):
+        verdict = "rejected" if p_value <= significance else "not rejected"
+        say(HRVData, f"Against {count} surrogates, linearity is {verdict}: p = {p_value:.3g}")
+    return HRVData

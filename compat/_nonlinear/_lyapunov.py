@@ -1,0 +1,71 @@
+"""RHRV's largest Lyapunov exponent."""
+
+from collections.abc import Sequence
+
+from rhrvpy import _checks
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._fields import analysis, section
+from rhrvpy.compat._nonlinear import _shared
+from rhrvpy.compat._values import HRVData, RList, na_where_nan
+from rhrvpy.nonlinear._lyapunov import Following, divergence, max_lyapunov
+
+
+@rhrv_function
+def CalculateMaxLyapunov(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    minEmbeddingDim: int | None = None,
+    maxEmbeddingDim: int | None = None,
+    timeLag: int | None = None,
+    radius: float = 2,
+    theilerWindow: int = 100,
+    minNeighs: int = 5,
+    minRefPoints: int = 500,
+    numberTimeSteps: int = 20,
+    doPlot: bool = True,
+) -> HRVData:
+    """Store how neighbours within `radius` (ms) drift apart as ``lyapunov.computations``."""
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    following = Following(
+        _checks.number("radius", radius, above=0),
+        _checks.integer("theilerWindow", theilerWindow, at_least=0),
+        _checks.integer("minNeighs", minNeighs),
+        _checks.integer("minRefPoints", minRefPoints),
+        _checks.integer("numberTimeSteps", numberTimeSteps),
+    )
+    values, dimensions, lag = _shared.embeddings(HRVData, minEmbeddingDim, maxEmbeddingDim, timeLag)
+    say(HRVData, f"Following neighbours for {following.steps} beats")
+    curves = divergence(values, dimensions, lag, following)
+    fields = {
+        "time": curves.x,
+        "s.function": _shared.labelled_matrix(curves),
+        "embedding.dims": _shared.dimension_vector(curves),
+    }
+    attrs = _shared.attributes("maxLyapunov", lag, following.theiler) | {
+        "min.neighs": float(following.min_neighbours),
+        "min.ref.points": float(following.centres),
+    }
+    section(target, "lyapunov").computations = RList(fields, attrs=attrs)
+    return HRVData
+
+
+@rhrv_function
+def EstimateMaxLyapunov(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    regressionRange: Sequence[float] | None = None,
+    useEmbeddings: Sequence[int] | None = None,
+    doPlot: bool = True,
+) -> HRVData:
+    """Store the slope per beat, over a range of time steps, as ``lyapunov.statistic``.
+
+    As in RHRV, it is the slope of the last of `useEmbeddings`, not their mean.
+    """
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    found = _shared.computations(target, "lyapunov", "CalculateMaxLyapunov")
+    curves = _shared.curves_in(found, "time", "s.function")
+    used = curves.only(_shared.used_dimensions(useEmbeddings))
+    estimate = max_lyapunov(used, _shared.fit_range(regressionRange))
+    target.lyapunov.statistic = na_where_nan(estimate.value)
+    say(HRVData, f"Largest Lyapunov exponent: {estimate.value:.4f}")
+    return HRVData

@@ -1,0 +1,54 @@
+"""RHRV's recurrence quantification analysis."""
+
+from rhrvpy import _checks
+from rhrvpy._errors import warn
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._fields import analysis
+from rhrvpy.compat._nonlinear._recurrence_matrix import RecurrenceMatrix
+from rhrvpy.compat._nonlinear._shared import embedding, optional_integer
+from rhrvpy.compat._values import HRVData, RList
+from rhrvpy.nonlinear._neighbours import Neighbourhood
+from rhrvpy.nonlinear._rqa import quantify
+
+
+@rhrv_function
+def RQA(
+    HRVData: HRVData,
+    indexNonLinearAnalysis: int | None = None,
+    numberPoints: int | None = None,
+    embeddingDim: int | None = None,
+    timeLag: int | None = None,
+    radius: float = 1,
+    lmin: int = 2,
+    vmin: int = 2,
+    distanceToBorder: int = 2,
+    doPlot: bool = False,
+) -> HRVData:
+    """Store the measures of recurrence within `radius` (ms) as ``rqa``.
+
+    As in RHRV, all beats are used whatever `numberPoints` is. ``rqa.recurrence_matrix.tocsr()``
+    gives the matrix.
+    """
+    target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
+    radius = _checks.number("radius", radius, above=0)
+    shortest = _checks.integer("lmin", lmin), _checks.integer("vmin", vmin)
+    border = _checks.integer("distanceToBorder", distanceToBorder)
+    values, dimension, lag = embedding(HRVData, "embeddingDim", embeddingDim, timeLag)
+    if (optional_integer("numberPoints", numberPoints) or values.size) < values.size:
+        warn(
+            f"RQA uses all {values.size} beats whatever numberPoints is, as RHRV does; "
+            "take a part of the recording with Window first"
+        )
+    neighbourhood = Neighbourhood(values, dimension, lag, radius)
+    found = quantify(neighbourhood, *shortest, border)
+    say(HRVData, f"Recurrence rate: {found.indices['REC']:.4g}")
+    fields = {
+        "recurrence.matrix": RecurrenceMatrix(neighbourhood),
+        **found.indices,
+        "diagonalHistogram": found.diagonal,
+        "verticalHistogram": found.vertical,
+        "recurrenceRate": found.rate,
+    }
+    attrs = {"id": "time.series", "time.lag": float(lag), "embedding.dim": float(dimension)}
+    target.rqa = RList(fields, attrs=attrs | {"radius": radius, "class": "rqa"})
+    return HRVData

@@ -1,0 +1,32 @@
+"""The one random stream that compat's functions share, as R's functions do."""
+
+import os
+
+from rhrvpy.nonlinear._random import RandomStream
+
+_stream: RandomStream | None = None
+_seeded = False
+
+
+def stream() -> RandomStream:
+    global _stream
+    _stream = _stream or RandomStream()
+    return _stream
+
+
+def set_seed(seed: int | None) -> None:
+    """Make random steps draw what they draw in R after ``set.seed(seed)``.
+
+    None starts an unpredictable stream. The random states of NumPy and Python are left alone.
+    """
+    global _stream, _seeded
+    _stream, _seeded = RandomStream(seed), seed is not None
+
+
+def _after_fork() -> None:
+    if not _seeded:  # or every worker of a pool would draw the same numbers
+        set_seed(None)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)

@@ -1,0 +1,79 @@
+"""Arguments and result structures that several nonlinear functions have in common."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._types import Floats
+from rhrvpy.compat._calls import say
+from rhrvpy.compat._episodes import _as_r_shows
+from rhrvpy.compat._fields import beat_column, result_of
+from rhrvpy.compat._nonlinear._seed import stream
+from rhrvpy.compat._values import HRVData, RList, named_matrix, simplified
+from rhrvpy.nonlinear._cao import choose_embedding
+from rhrvpy.nonlinear._scaling import Bounds, Curves
+from rhrvpy.nonlinear._series import MAX_DIMENSION
+
+SERIES_NAME = "HRVData$Beat$RR"
+
+
+def optional_integer(name: str, value: Any, at_most: int | None = None) -> int | None:
+    return None if value is None else _checks.integer(name, value, at_most=at_most)
+
+
+def embedding(hrv: HRVData, name: str, dimension: Any, lag: Any) -> tuple[Floats, int, int]:
+    """The intervals, the dimension and the lag; the last two are estimated if they are None."""
+    values = beat_column(hrv, "RR")
+    stated = optional_integer(name, dimension, MAX_DIMENSION), optional_integer("timeLag", lag)
+    dimension, lag = choose_embedding(values, *stated, stream())
+    if None in stated:
+        say(hrv, f"Embedding dimension {dimension}, time lag {lag}")
+    return values, dimension, lag
+
+
+def embeddings(hrv: HRVData, lowest: Any, highest: Any, lag: Any) -> tuple[Floats, range, int]:
+    highest = optional_integer("maxEmbeddingDim", highest, MAX_DIMENSION)
+    values, lowest, lag = embedding(hrv, "minEmbeddingDim", lowest, lag)
+    return values, range(lowest, max(highest or lowest, lowest) + 1), lag
+
+
+def labelled_matrix(curves: Curves) -> Any:
+    columns = [_as_r_shows(x) for x in curves.x.tolist()]
+    return named_matrix(curves.y, map(str, curves.dimensions), columns or None)
+
+
+def dimension_vector(curves: Curves) -> Any:
+    return simplified(np.array(curves.dimensions))
+
+
+def attributes(kind: str, lag: int, theiler: int) -> dict[str, Any]:
+    return {
+        "class": kind,
+        "time.lag": float(lag),
+        "id": SERIES_NAME,
+        "theiler.window": float(theiler),
+    }
+
+
+def computations(target: RList, name: str, step: str) -> RList:
+    found: RList = result_of(result_of(target, name, step), "computations", step)
+    return found
+
+
+def curves_in(found: RList, x: str, y: str) -> Curves:
+    """The curves of stored computations, from the names of their two fields."""
+    dimensions = np.ravel(found.embedding_dims).astype(int).tolist()
+    return Curves(dimensions, np.ravel(found[x]), np.asarray(found[y], dtype=np.float64))
+
+
+def fit_range(value: Any) -> Bounds:
+    return None if value is None else _checks.interval("regressionRange", value)
+
+
+def used_dimensions(value: Any) -> Sequence[int] | None:
+    if value is None:
+        return None
+    name = "useEmbeddings"
+    return [_checks.integer(name, each) for each in _checks.vector(name, value)]

@@ -1,0 +1,191 @@
+"""Kernels that find each delay vector's nearest neighbour at every dimension at once.
+
+Quantised intervals leave many neighbours equally near. RHRV takes the one that its search meets
+first in a sliding-midpoint k-d tree (Maneewongvatana and Mount, 1999), and the choice changes Cao's
+curves. So distances come from a vectorised scan, and that tree is built only to settle ties.
+"""
+
+from typing import Any
+
+from rhrvpy.nonlinear._jit import kernel, signed, unsigned
+
+BLOCK = 128
+FAR = 1e300
+_ALMOST = 1 - 0.001  # sides this near the longest compete for the cut
+
+
+@kernel
+def _choose_cut(values: Any, lag: int, points: Any, start: int, stop: int, box: Any) -> Any:
+    """Among the box's longest sides, the axis where the points spread most, and their extremes."""
+    longest = 0.0
+    for axis in range(box.shape[0]):
+        longest = max(longest, box[axis, 1] - box[axis, 0])
+    chosen, least, most = 0, 1.0, 0.0
+    for axis in range(box.shape[0]):
+        if box[axis, 1] - box[axis, 0] >= _ALMOST * longest:
+            low, high = FAR, -FAR
+            for at in range(unsigned(start), unsigned(stop)):
+                value = values[unsigned(points[at] + axis * lag)]
+                low, high = min(low, value), max(high, value)
+            if high - low > most - least:
+                chosen, least, most = axis, low, high
+    return chosen, least, most
+
+
+@kernel
+def _partition(keys: Any, points: Any, start: int, stop: int, cut: float, or_equal: bool) -> int:
+    """Hoare's partition: move the points below the cut to the front, and say where they end."""
+    while True:
+        while start < stop:
+            key = keys[unsigned(points[unsigned(start)])]
+            if key > cut or (key == cut and not or_equal):
+                break
+            start += 1
+        while start < stop:
+            key = keys[unsigned(points[unsigned(stop - 1)])]
+            if key < cut or (key == cut and or_equal):
+                break
+            stop -= 1
+        if start == stop:
+            return start
+        points[start], points[stop - 1] = points[stop - 1], points[start]
+        start, stop = start + 1, stop - 1
+
+
+@kernel
+def build_tree(
+    values: Any, lag: int, points: Any, boxes: Any, pending: Any, nodes: Any, cuts: Any
+) -> None:
+    """Arrange `points` as the tree's leaves. ``boxes[0]`` must be their bounding box.
+
+    A node is numbered by the leaf that begins its upper half, and its row holds its two children
+    and the offset of the value that it cuts. The root is the first child of row 0.
+    """
+    pending[0, 0], pending[0, 1], pending[0, 2], pending[0, 3] = 0, points.size, 0, 0
+    top = 0
+    while top >= 0:
+        start, stop = pending[top, 0], pending[top, 1]
+        if stop - start < 2:
+            top -= 1
+            continue
+        axis, least, most = _choose_cut(values, lag, points, start, stop, boxes[top])
+        middle = (boxes[top, axis, 0] + boxes[top, axis, 1]) / 2
+        cut, keys = min(max(middle, least), most), values[axis * lag :]
+        below = _partition(keys, points, start, stop, cut, top < 0)
+        up_to = _partition(keys, points, below, stop, cut, top >= 0)
+        node = min(max(start + (stop - start) // 2, below), up_to)
+        if middle != cut:
+            node = start + 1 if middle < cut else stop - 1
+        nodes[pending[top, 2], pending[top, 3]] = node
+        nodes[node, 2], cuts[node] = axis * lag, cut
+        for each in range(boxes.shape[1]):
+            boxes[top + 1, each, 0] = boxes[top, each, 0]
+            boxes[top + 1, each, 1] = boxes[top, each, 1]
+        # The smaller half goes on top, which keeps the stack shallow.
+        lower, upper = (top + 1, top) if node - start < stop - node else (top, top + 1)
+        boxes[lower, axis, 1] = boxes[upper, axis, 0] = cut
+        pending[lower, 0], pending[lower, 1], pending[lower, 3] = start, node, 0
+        pending[upper, 0], pending[upper, 1], pending[upper, 3] = node, stop, 1
+        pending[lower, 2] = pending[upper, 2] = node
+        top += 1
+
+
+@kernel
+def _first_met(values: Any, vector: int, nodes: Any, cuts: Any, leaves: Any, count: int) -> int:
+    """Which of the first `count` leaves a search meets first. It is swapped to the front."""
+    node = nodes[0, 0]
+    while count > 1:
+        low, high = cuts.size, 0
+        for at in range(count):
+            low = min(low, leaves[at])
+            high = max(high, leaves[at])
+        while low >= node or high < node:
+            node = nodes[node, 1 if low >= node else 0]
+        upper, kept = values[vector + nodes[node, 2]] >= cuts[node], 0
+        for at in range(count):
+            leaf = leaves[at]
+            leaves[at] = leaves[kept]
+            leaves[kept] = leaf
+            kept += (leaf >= node) == upper
+        count = kept
+    return leaves[0]
+
+
+@kernel
+def _widen(columns: Any, axis: int, block: int, own: int, distances: Any) -> float:
+    """Take one more coordinate into a block's distances, and return the least."""
+    centre, first, least = columns[axis, own], unsigned(block * BLOCK), FAR
+    for at in range(unsigned(BLOCK)):
+        distance = max(distances[at], abs(columns[unsigned(axis), first + at] - centre))
+        distances[at] = distance
+        least = distance if distance < least else least
+    return least
+
+
+@kernel
+def _reset(block: int, own: int, distances: Any) -> None:
+    for at in range(unsigned(BLOCK)):
+        distances[at] = 0.0
+    if own // BLOCK == block:
+        distances[own % BLOCK] = FAR
+
+
+@kernel
+def _scan(columns: Any, keys: Any, own: int, axes: int, work: Any) -> Any:
+    """Find the least distance at each dimension, block by block outwards; return their range."""
+    distances, best, least_in = work
+    for axis in range(axes):
+        best[axis] = FAR / 2
+    left = right = own // BLOCK
+    while True:
+        gap_left = keys[own] - keys[left * BLOCK - 1] if left else FAR
+        gap_right = keys[right * BLOCK] - keys[own] if right * BLOCK < keys.size else FAR
+        if min(gap_left, gap_right) > best[axes - 1]:
+            return left, right
+        if gap_left < gap_right:
+            block = left = left - 1
+        else:
+            block, right = right, right + 1
+        _reset(block, own, distances)
+        least = 0.0
+        for axis in range(axes):
+            if least <= best[axes - 1]:
+                least = _widen(columns, axis, block, own, distances)
+                best[axis] = min(best[axis], least)
+            least_in[axis, block] = least
+
+
+@kernel
+def find_nearest(
+    embedding: Any, trees: Any, span: Any, work: Any, leaves: Any, nearest: Any
+) -> None:
+    """For the vectors in a span of `order`, write the nearest neighbour at each dimension.
+
+    `columns` holds the vectors in that order, that of their first values, with FAR from the
+    dimension on at which a vector has no next value.
+    """
+    values, order, keys, columns = embedding
+    points, leaf_of, nodes, cuts = trees
+    distances, best, least_in = work
+    for own in range(span[0], span[1]):
+        vector, axes = order[own], signed(0)
+        while axes < columns.shape[0] and columns[axes, own] < FAR:
+            axes += 1
+        left, right = _scan(columns, keys, own, axes, work)
+        for axis in range(axes):
+            count = signed(0)
+            for block in range(left, right):
+                if least_in[axis, block] == best[axis]:
+                    _reset(block, own, distances)
+                    for each in range(axis + 1):
+                        _widen(columns, each, block, own, distances)
+                    for at in range(BLOCK):
+                        if distances[at] == best[axis]:
+                            leaves[count] = leaf_of[axis, order[block * BLOCK + at]]
+                            count += 1
+            if best[axis] == 0:  # among equal vectors RHRV takes the second, be it this one itself
+                leaves[count] = leaf_of[axis, vector]
+                _first_met(values, vector, nodes[axis], cuts[axis], leaves, count + 1)
+                leaves[0] = leaves[count]
+            leaf = _first_met(values, vector, nodes[axis], cuts[axis], leaves, count)
+            nearest[axis, vector] = points[axis, leaf]

@@ -1,0 +1,39 @@
+"""What the kernels share. Only modules named ``*_kernels`` import this, and so numba.
+
+Kernels allocate nothing and call nothing from NumPy, which keeps their compile time short. Their
+hot loops index with unsigned numbers: the test for a negative index would stop vectorisation.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from numba.extending import intrinsic
+
+signed: Any = numba.int64
+unsigned: Any = numba.uint64
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first use, to run without the GIL."""
+    # Neither flag changes a finite result; they let minima and maxima be vectorised.
+    options = {"nogil": True, "fastmath": {"nnan", "nsz"}, "no_cfunc_wrapper": True}
+    try:
+        return numba.njit(cache=True, error_model="numpy", **options)(function)
+    except RuntimeError:  # neither the package's folder nor the user's cache can be written to
+        return numba.njit(error_model="numpy", **options)(function)
+
+
+def _count_bits(context: Any, word: Any) -> Any:
+    return numba.int64(numba.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
+
+
+def _lowest_bit(context: Any, word: Any) -> Any:
+    def emit(target: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.cttz(args[0], target.get_constant(numba.boolean, False))
+
+    return numba.int64(numba.uint64), emit
+
+
+count_bits: Any = intrinsic(_count_bits)
+lowest_bit: Any = intrinsic(_lowest_bit)

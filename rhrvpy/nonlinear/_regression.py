@@ -1,0 +1,88 @@
+"""Least squares at the sizes that the tests of linearity need for a day of beats."""
+
+import numpy as np
+
+from rhrvpy._errors import TooShortError
+from rhrvpy._types import Floats
+from rhrvpy.nonlinear._parallel import in_chunks, spans
+
+_COLLINEAR = 1e-7  # as in R's lm
+_ROWS_A_PRODUCT = 2048
+_ROWS_AN_UPDATE = 96
+
+
+def squares(values: Floats) -> float:
+    return float(np.square(values).sum())
+
+
+def _basis(columns: Floats) -> Floats:
+    """Orthonormal columns with the same span, once their means are taken out."""
+    centred = columns - columns.mean(axis=0)
+    centred /= np.maximum(np.linalg.norm(columns, axis=0), np.finfo(float).tiny)
+    basis, sizes, _ = np.linalg.svd(centred, full_matrices=False)
+    return np.asarray(basis[:, sizes > _COLLINEAR])
+
+
+def _projected_out(basis: Floats, target: Floats) -> Floats:
+    centred = target - target.mean()
+    return np.asarray(centred - basis @ (centred @ basis))
+
+
+def residuals(columns: Floats, target: Floats) -> Floats:
+    """Of the regression on the columns and a constant."""
+    return _projected_out(_basis(columns), target)
+
+
+def quadratic_residuals(columns: Floats, target: Floats) -> tuple[Floats, Floats, tuple[int, int]]:
+    """Residuals of the linear regression and of that with all products of two columns too.
+
+    Also returns how many terms the first has, and how many the second adds. Fifty columns have
+    1,275 products, so only their normal equations are held. Whitened columns, and one round of
+    refinement, keep those as accurate as a QR decomposition.
+    """
+    from scipy.linalg import cho_solve
+    from scipy.linalg.lapack import dpstrf
+
+    basis = _basis(columns)
+    linear = _projected_out(basis, target)
+    factors = np.vstack([np.ones(target.size), basis.T * np.sqrt(target.size)])
+    first, second = np.triu_indices(len(factors))
+
+    def gram(span: tuple[int, int]) -> Floats:
+        part = factors[:, slice(*span)]
+        terms = np.vstack([row * part[at:] for at, row in enumerate(part)])
+        return np.asarray(terms @ terms.T)
+
+    parts = spans(target.size, _ROWS_A_PRODUCT)
+    normal = np.asarray(sum(in_chunks(gram, parts, "Tsay's test", threaded=False)))
+    scale = np.sqrt(normal.diagonal())
+    root, pivots, rank, _ = dpstrf(normal / np.outer(scale, scale), tol=1e-12)
+    kept, full = pivots[:rank] - 1, linear
+    terms, weights = (first[kept], second[kept]), np.zeros((len(factors), len(factors)))
+    for _ in range(2):
+        moments = ((factors * full) @ factors.T)[terms] / scale[kept]
+        weights[terms] = cho_solve((root[:rank, :rank], False), moments) / scale[kept]
+        full = full - np.einsum("ij,ij->j", weights @ factors, factors)
+    return linear, full, (len(factors), rank - len(factors))
+
+
+def running_squares(table: Floats, first: int) -> Floats:
+    """The squared residuals of the last column on the others, summed over the first rows.
+
+    There is a sum for each number of rows from `first` to all. Each row adds its squared recursive
+    residual (Brown et al., 1975), and those of a block come from one Cholesky factor.
+    """
+    from scipy.linalg import solve_triangular
+
+    root = np.linalg.qr(table[:first], mode="r")
+    if (np.abs(root.diagonal()) <= _COLLINEAR * np.linalg.norm(root, axis=0))[:-1].any():
+        raise TooShortError("a quarter of the intervals are equal, so they cannot be split")
+    gains = [root[-1, -1:] ** 2]
+    for start in range(first, len(table), _ROWS_AN_UPDATE):
+        block = table[start : start + _ROWS_AN_UPDATE]
+        whitened = solve_triangular(root[:-1, :-1], block[:, :-1].T, trans="T").T
+        errors = block[:, -1] - whitened @ root[:-1, -1]
+        spread = np.linalg.cholesky(np.eye(len(block)) + whitened @ whitened.T)
+        gains.append(solve_triangular(spread, errors, lower=True) ** 2)
+        root = np.linalg.qr(np.vstack([root, block]), mode="r")
+    return np.cumsum(np.concatenate(gains))

@@ -1,0 +1,70 @@
+"""The series that nonlinear methods analyse, and its delay vectors."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rhrvpy._beats import NO_VARIATION, Intervals
+from rhrvpy._errors import TooShortError
+from rhrvpy._types import Floats
+
+MAX_DIMENSION = 500
+MAX_CURVE_POINTS = 10_000
+
+
+def series(intervals: Intervals) -> Floats:
+    """The intervals, ms. The standard convention drops the rounding noise of beat times.
+
+    That noise would otherwise decide which equal intervals count as equal.
+    """
+    return intervals.rr if intervals.convention == "rhrv" else intervals.rr.round(6)
+
+
+def vector_count(values: Floats, dimension: int, lag: int, needed: int, what: str) -> int:
+    """How many delay vectors there are; an error if they are fewer than `needed`."""
+    span = (dimension - 1) * lag
+    if values.size - span < needed:
+        raise TooShortError(
+            f"{what} needs at least {span + needed} intervals at dimension {dimension} and "
+            f"lag {lag}, not {values.size}"
+        )
+    return values.size - span
+
+
+def require_variation(values: Floats, needed: int, what: str) -> None:
+    if values.size < needed:
+        raise TooShortError(f"{what} needs at least {needed} intervals, not {values.size}")
+    if np.ptp(values) < NO_VARIATION:
+        raise TooShortError(f"{what} needs intervals that vary")
+
+
+def takens(values: Floats, dimension: int, lag: int) -> Floats:
+    """A read-only view with a row a delay vector."""
+    vector_count(values, dimension, lag, 1, "a delay vector")
+    return sliding_window_view(values, (dimension - 1) * lag + 1)[:, ::lag]
+
+
+def rhrv_middle(values: Floats, count: int) -> Floats:
+    """The stretch that RHRV takes when asked for `count` values: it holds one more."""
+    if values.size <= count:
+        return values
+    start = (values.size - count) // 2 - 1
+    return values[max(start, 0) : start + count + 1]
+
+
+def log_spaced(first: float, last: float, count: int) -> Floats:
+    """Values spread evenly in logarithm. Radii tie with distances, so these are R's to the bit."""
+    start, stop = math.log10(first), math.log10(last)
+    step = (stop - start) / max(count - 1, 1)
+    exponents = [start, *(start + at * step for at in range(1, count - 1)), stop][:count]
+    return np.array([10.0**exponent for exponent in exponents])
+
+
+def standardised(values: Floats) -> Floats:
+    """With mean 0 and SD 1, to the bit as in R, which sums in order and in extended precision."""
+    wide = values.astype(np.longdouble)
+    rough = np.cumsum(wide)[-1] / values.size
+    mean = float(rough + np.cumsum(wide - rough)[-1] / values.size)
+    variance = float(np.cumsum((wide - mean) ** 2)[-1] / (values.size - 1))
+    return (values - mean) / math.sqrt(variance)
