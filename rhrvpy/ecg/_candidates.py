@@ -1,7 +1,7 @@
 """Pan and Tompkins' filters, and the peaks in their output that may be QRS complexes.
 
-Every filter is symmetric and finite: nothing is delayed, an artefact does not ring, and the
-result does not depend on where the signal is cut into chunks.
+Every filter is symmetric and finite: nothing is delayed, an artefact does not ring, and chunks
+that overlap by a margin join without a seam.
 """
 
 from dataclasses import dataclass, fields
@@ -38,7 +38,7 @@ class Candidates:
     background: Floats
     """The same, in the lulls on the noisier side."""
     sharpness: Floats
-    """Greatest curvature."""
+    """Greatest curvature, per s²."""
     jump: Floats
     """Greatest change from one raw sample to the next."""
     impulse: Mask
@@ -46,12 +46,16 @@ class Candidates:
     shape: NDArray[np.float32]
     """The signal around it, a row of unit length."""
     tip_time: Floats
-    """Columns for the highest and the lowest point, s."""
+    """Of its turning points, s, by direction (up, down) and rank (largest, next)."""
     tip_size: Floats
     """Their distances from the baseline."""
 
     def __getitem__(self, rows: Mask | Ints) -> Self:
         return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def likeness(self, these: Ints | slice, those: Ints | slice) -> Floats:
+        """The correlation of the shapes of each pair."""
+        return np.einsum("ij,ij->i", self.shape[these], self.shape[those])
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
@@ -93,20 +97,21 @@ def _around(values: Floats, at: Ints, offsets: Floats | Ints) -> Floats:
     return values.take(at[:, None] + np.rint(offsets).astype(np.intp), mode="clip")
 
 
-def _tip(wave: Floats, at: Ints, reach: int) -> tuple[Floats, Floats]:
-    """Place and height of the highest summit near each peak, between samples by a parabola."""
+def _tips(wave: Floats, at: Ints, reach: int) -> tuple[Floats, Floats]:
+    """Places and heights of the two highest summits by each peak, between samples by a parabola."""
     near = _around(wave, at, np.arange(-reach - 1, reach + 2))
     inner = near[:, 1:-1]
-    summit = (inner > near[:, :-2]) & (inner >= near[:, 2:])
-    best, rows = np.where(summit, inner, -np.inf).argmax(axis=1), np.arange(at.size)
+    summits = np.where((inner > near[:, :-2]) & (inner >= near[:, 2:]), inner, -np.inf)
+    best, rows = np.argsort(-summits, kind="stable")[:, :2], np.arange(at.size)[:, None]
     before, top, after = (near[rows, best + shift] for shift in range(3))
-    found = summit[rows, best]
+    found = np.isfinite(summits[rows, best])
     fraction = 0.5 * (before - after) / np.where(found, before - 2 * top + after, 1)
-    return at + np.where(found, best - reach + fraction, 0), np.where(found, np.maximum(top, 0), 0)
+    return at[:, None] + found * (best - reach + fraction), found * np.maximum(top, 0)
 
 
 def _background(envelope: Floats, at: Ints, rate: float) -> Floats:
-    sides = [np.sort(_around(envelope, at, side * _SURROUNDINGS * rate)) for side in (-1, 1)]
+    padded = np.pad(envelope, 1)  # beyond the ends there is no noise
+    sides = [np.sort(_around(padded, at + 1, side * _SURROUNDINGS * rate)) for side in (-1, 1)]
     return np.maximum(*(side[:, _SURROUNDINGS.size // 4] for side in sides))
 
 
@@ -130,20 +135,21 @@ def _candidates(values: Floats, fs: float, step: int, start: float) -> Candidate
     rate = fs / step
     smooth = _low_passed(values, fs, step)
     slope = np.gradient(smooth - _smooth(smooth, _HIGH_PASS, rate))
-    envelope = np.sqrt(np.abs(_smooth(slope**2, _INTEGRATION, rate)))
+    envelope = np.sqrt(np.abs(np.convolve(slope**2, _window(_INTEGRATION, rate), mode="same")))
     at = find_peaks(envelope, distance=round(REFRACTORY * rate))[0]
     at = at[envelope[at] > 1e-11 * np.abs(smooth[at])]  # above rounding error
     wave = smooth - _smooth(smooth, _BASELINE, rate)
     reach = round(_QRS_REACH * rate)
-    places, sizes = np.transpose([_tip(sign * wave, at, reach) for sign in (1, -1)], (1, 2, 0))
+    places, sizes = np.stack([_tips(sign * wave, at, reach) for sign in (1, -1)], axis=2)
+    curvature = np.diff(_around(smooth, at, np.arange(-reach, reach + 1)), 2) * rate**2
     jump, calm = _jumps(values, at * step, reach * step)
     return Candidates(
         time=start + at / rate,
         strength=envelope[at],
         background=_background(envelope, at, rate),
-        sharpness=np.abs(np.diff(_around(smooth, at, np.arange(-reach, reach + 1)), 2)).max(axis=1),
+        sharpness=np.abs(curvature).max(axis=1),
         jump=jump,
-        impulse=(jump - calm) * _window(_LOW_PASS, fs).max() > 0.5 * sizes.max(axis=1),
+        impulse=(jump - calm) * _window(_LOW_PASS, fs).max() > 0.7 * sizes.max(axis=(1, 2)),
         shape=_shapes(wave, at, rate),
         tip_time=start + places / rate,
         tip_size=sizes,

@@ -14,10 +14,15 @@ from rhrvpy.ecg._candidates import Candidates
 _MEMORY = 9  # s on each side that the levels come from
 _THRESHOLD = 0.3  # of the way from the noise level to the signal level
 _SEARCH_BACK = 0.4  # of the threshold
+_SEARCHES = 8  # each adds at most one beat to an interval
 _MISSED = 1.5  # usual intervals
 _T_WAVE = 0.36  # s after a beat
-_LATE_T_WAVE = 0.55
+_LATE_T_WAVE = 0.43
 _P_WAVE = 0.3  # s before a beat
+_SPLIT = 1.25  # usual intervals
+_CROWDED = 0.28  # s
+SAME_SHAPE = 0.9  # correlation
+_WEAKER = 0.8
 _ARTEFACT_JUMP = 4.0  # times that of the beats around
 _ARTEFACT_STRENGTH = 6.0
 
@@ -60,6 +65,10 @@ def artefacts(found: Candidates) -> Mask:
     )
 
 
+def _alike(found: Candidates, these: Ints, those: Ints) -> Mask:
+    return found.likeness(these, those) > SAME_SHAPE
+
+
 def _side_waves(found: Candidates, which: Ints, before: Ints, after: Ints) -> Mask:
     """Whether each candidate is the T wave of the beat before or the P wave of the one after."""
     since, until = found.time[which] - found.time[before], found.time[after] - found.time[which]
@@ -67,6 +76,7 @@ def _side_waves(found: Candidates, which: Ints, before: Ints, after: Ints) -> Ma
     weak = found.strength[which] < 0.5 * found.strength[before]
     t_wave = blunt & ((since < _T_WAVE) | (weak & (since < _LATE_T_WAVE)))
     p_wave = (until < _P_WAVE) & (found.strength[which] < 0.5 * found.strength[after])
+    p_wave &= weak | ~_alike(found, which, before)
     return (t_wave & (since > 0)) | (p_wave & (until > 0))
 
 
@@ -74,37 +84,62 @@ def _without_side_waves(found: Candidates, beats: Ints) -> Ints:
     return beats[~_side_waves(found, beats, np.roll(beats, 1), np.roll(beats, -1))]
 
 
-def usual_interval(time: Floats) -> Floats:
+def usual_interval(time: Floats, count: int = 9) -> Floats:
     """For each interval between these beats, the median of those around it."""
-    return running_median(np.diff(time), 9)
+    return running_median(np.diff(time), count)
 
 
-def _search_back(found: Candidates, beats: Ints, eligible: Mask) -> Ints:
-    """Add the strongest eligible peak of each interval that is too long, until there is none."""
-    while beats.size > 2:
-        spare = np.setdiff1d(np.flatnonzero(eligible), beats, assume_unique=True)
-        spare = spare[(spare > beats[0]) & (spare < beats[-1])]
-        slot = np.searchsorted(beats, spare) - 1
-        time = found.time[beats]
-        usual = usual_interval(time)
-        fits = (np.diff(time) > _MISSED * usual)[slot]
-        room = np.minimum(found.time[spare] - time[slot], time[slot + 1] - found.time[spare])
-        fits &= room > 0.5 * usual[slot]
-        fits &= (room > 0.8 * usual[slot]) | ~_side_waves(
-            found, spare, beats[slot], beats[slot + 1]
-        )
-        if not fits.any():
-            break
-        order = np.argsort(-found.strength[spare[fits]], kind="stable")
-        strongest = np.unique(slot[fits][order], return_index=True)[1]
-        beats = np.sort(np.concatenate([beats, spare[fits][order[strongest]]]))
-    return beats
+def _without_intruders(found: Candidates, beats: Ints) -> Ints:
+    """Drop the peaks that the rhythm has no room for and that differ from the beats beside them."""
+    if beats.size < 3:
+        return beats
+    before, own, after = beats[:-2], beats[1:-1], beats[2:]
+    since, until = found.time[own] - found.time[before], found.time[after] - found.time[own]
+    splits = since + until < _SPLIT * usual_interval(found.time[beats], 31)[1:]
+    weak = found.strength[own] < _WEAKER * np.minimum(found.strength[before], found.strength[after])
+    steep = found.jump[own] > 2 * np.maximum(found.jump[before], found.jump[after])
+    odd = _alike(found, before, after) & ~_alike(found, own, before)
+    crowded = np.minimum(since, until) < _CROWDED
+    intrudes = (splits & (weak | steep | (odd & crowded))) | (weak & (until < _CROWDED))
+    return beats[~np.pad(intrudes, 1)]
+
+
+def _missed_beats(found: Candidates, beats: Ints, strong: Mask) -> Ints:
+    """The likeliest peak, if there is one, in each interval that is too long."""
+    usual = usual_interval(found.time[beats])
+    spare = np.setdiff1d(np.arange(beats[0], beats[-1]), beats, assume_unique=True)
+    spare = spare[(np.diff(found.time[beats]) > _MISSED * usual)[np.searchsorted(beats, spare) - 1]]
+    slot = np.searchsorted(beats, spare) - 1
+    before, after, time = beats[slot], beats[slot + 1], found.time[spare]
+    room = np.minimum(time - found.time[before], found.time[after] - time) / usual[slot]
+    early = (room > 0.5) & strong[spare] & ~_side_waves(found, spare, before, after)
+    # A peak of the right shape at the right time is a beat, however small.
+    familiar = _alike(found, spare, before) | _alike(found, spare, after)
+    familiar &= found.strength[spare] > 3 * found.background[spare]
+    fits = np.flatnonzero(early | ((room > 0.8) & (strong[spare] | familiar)))
+    fits = fits[np.argsort(-found.strength[spare[fits]], kind="stable")]
+    return spare[fits[np.unique(slot[fits], return_index=True)[1]]]
+
+
+def _above_threshold(found: Candidates, level: Level, noise: Floats) -> Ints:
+    """Beside a change of amplitude, the lower level holds for peaks with the shape of a beat."""
+    beats = np.flatnonzero(found.strength > noise + _THRESHOLD * (level.usual - noise))
+    if not beats.size:
+        return beats
+    small = np.flatnonzero(found.strength > noise + _THRESHOLD * (level.least - noise))
+    slot = np.searchsorted(beats, small)
+    before, after = beats.take(slot - 1, mode="clip"), beats.take(slot, mode="clip")
+    return np.union1d(beats, small[_alike(found, small, before) | _alike(found, small, after)])
 
 
 def qrs_complexes(found: Candidates) -> Candidates:
     """The candidates that pass for beats."""
     level, noise = _level(found.time, found.strength), running_median(found.background, 9)
-    beats = np.flatnonzero(found.strength > noise + _THRESHOLD * (level.usual - noise))
-    beats = _without_side_waves(found, beats)
-    lowered = noise + _SEARCH_BACK * _THRESHOLD * (level.least - noise)
-    return found[_search_back(found, beats, found.strength > lowered)]
+    beats = _above_threshold(found, level, noise)
+    beats = _without_intruders(found, _without_side_waves(found, beats))
+    strong = found.strength > noise + _SEARCH_BACK * _THRESHOLD * (level.least - noise)
+    for _ in range(_SEARCHES):
+        if beats.size < 3 or not (missed := _missed_beats(found, beats, strong)).size:
+            break
+        beats = np.sort(np.concatenate([beats, missed]))
+    return found[beats]

@@ -11,41 +11,29 @@ from rhrvpy._table import beat_table
 from rhrvpy._types import Floats, Mask
 from rhrvpy.ecg import _decide
 from rhrvpy.ecg._candidates import Candidates, Scan, scan
-from rhrvpy.ecg._quality import in_readable_stretches
+from rhrvpy.ecg._peaks import peak_times
+from rhrvpy.ecg._quality import LONGEST_INTERVAL, readable
 from rhrvpy.ecg._samples import checked_samples, overlapping
 
 _SHORTEST_SIGNAL = 3.0  # s
-_LONGEST_INTERVAL = 3.0  # s
 _LONGEST_FLAT = 2.0  # s
-_EDGE = 0.02  # s: a peak nearer than this to lost signal may be cut
+_LONGEST_QUIET = 0.6  # s of flat signal, where other intervals have none
+_EDGE = 0.05  # s: a peak nearer than this to lost signal may be cut
+_END = 0.02  # s: the same at the ends, where no step or bridge can pass for a peak
 _POOR_COVERAGE = 0.9
-
-
-def _peak_times(beats: Candidates) -> Floats:
-    """The time of each beat's main deflection.
-
-    Where R and S are about as large, taking the larger in each beat would add their distance to
-    the variability. So the direction changes only when the other is clearly the larger.
-    """
-    up, down = (beats.tip_size + 1e-3 * beats.strength[:, None]).T
-    lean = np.log2(up / down)
-    usual = _decide.running_median(lean, 31)
-    decided = np.flatnonzero(np.abs(usual) > 1)
-    if decided.size:
-        latest = np.searchsorted(decided, np.arange(lean.size), side="right") - 1
-        upward = usual[decided[np.maximum(latest, 0)]] > 0
-    else:
-        upward = np.full(lean.size, np.median(lean) > 0)
-    other_shape = (np.abs(lean) > 1) & (np.abs(lean - usual) > 1.5)
-    return np.where(np.where(other_shape, lean > 0, upward), *beats.tip_time.T)
 
 
 def _lost_signal(found: Scan, time: Floats) -> Floats:
     """The missing stretches, and the flat ones that are not just a quiet baseline between beats."""
     start, stop = found.flat.T
+    spans = np.column_stack([time[:-1], time[1:]])
     late = np.diff(time) > 1.5 * _decide.usual_interval(time)
-    hides_beat = overlapping(np.column_stack([time[:-1], time[1:]])[late], start, stop)
-    return np.concatenate([found.missing, found.flat[hides_beat | (stop - start > _LONGEST_FLAT)]])
+    mostly_flat = _decide.running_median(overlapping(found.flat, *spans.T).astype(np.float64), 31)
+    cuts_beat = overlapping(np.column_stack([time - _EDGE, time + _EDGE]), start, stop)
+    out_of_place = np.interp(start, time[:-1], mostly_flat) < 0.5
+    lost = (stop - start > _LONGEST_FLAT) | overlapping(spans[late], start, stop)
+    lost |= out_of_place & (cuts_beat | (stop - start > _LONGEST_QUIET))
+    return np.concatenate([found.missing, found.flat[lost]])
 
 
 def _require_beats(count: int, fs: float) -> None:
@@ -62,14 +50,14 @@ def _beats_and_rejects(found: Candidates, fs: float) -> tuple[Floats, Floats]:
     artefact = _decide.artefacts(found)
     beats = _decide.qrs_complexes(found[~artefact])
     _require_beats(beats.time.size, fs)
-    readable = in_readable_stretches(beats)
-    _require_beats(int(readable.sum()), fs)
-    rejects = np.concatenate([found.time[artefact], beats.time[~readable]])
-    return _peak_times(beats[readable]), rejects
+    kept = readable(beats)
+    _require_beats(int(kept.sum()), fs)
+    rejects = np.concatenate([found.time[artefact], beats.time[~kept]])
+    return peak_times(beats[kept]), rejects
 
 
 def _unbroken(time: Floats, lost: Floats) -> Mask:
-    return ~overlapping(lost, time[:-1], time[1:]) & (np.diff(time) <= _LONGEST_INTERVAL)
+    return ~overlapping(lost, time[:-1], time[1:]) & (np.diff(time) <= LONGEST_INTERVAL)
 
 
 def from_ecg(signal: Any, fs: float) -> pd.DataFrame:
@@ -106,9 +94,9 @@ def from_ecg(signal: Any, fs: float) -> pd.DataFrame:
         )
     found = scan(samples, fs)
     time, rejects = _beats_and_rejects(found.candidates, fs)
-    ends = [[-np.inf, 0], [duration - 1 / fs, np.inf]]
-    lost = np.concatenate([_lost_signal(found, time), ends])
-    time = time[~overlapping(lost, time - _EDGE, time + _EDGE)]
+    lost = _lost_signal(found, time)
+    whole = (time > _END) & (time < duration - _END)
+    time = time[whole & ~overlapping(lost, time - _EDGE, time + _EDGE)]
     _require_beats(time.size, fs)
     known = _unbroken(time, np.concatenate([lost, np.column_stack([rejects, rejects])]))
     rr = np.where(known, np.diff(time), np.nan)
