@@ -11,6 +11,7 @@ from rhrvpy._errors import TooShortError
 from rhrvpy._types import Floats, Ints, Mask
 
 _FEWEST_PAIRS = 30
+_FEWEST_NEIGHBOURS = 10
 _BATCH = 2**19  # candidate neighbours held at once
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2  # its multiples spread evenly, modulo 1
 _ROUNDING = 0.0025  # ms: what beat times kept to a microsecond leave in the values
@@ -147,6 +148,8 @@ def divergence(values: Floats, run: Ints, settings: Rosenstein) -> Floats:
     own = starts[:, None] + settings.lag * np.arange(settings.m)
     neighbour = nearest_neighbours(levels[own], starts, settings.theiler, slack)
     own, other = own[neighbour >= 0], own[neighbour[neighbour >= 0]]
+    if np.unique(other[:, 0]).size < _FEWEST_NEIGHBOURS:  # one odd state would decide the result
+        raise TooShortError("Rosenstein's exponent needs values that vary more than these")
     curve = []
     for step in range(settings.steps + 1):
         # Quantised trajectories can meet exactly, and 0 has no logarithm.

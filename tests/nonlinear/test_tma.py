@@ -144,9 +144,17 @@ def test_neighbours_among_ties_are_those_of_a_full_search(seed):
 @pytest.mark.parametrize("stored", [lambda time: time + 1.7e9, lambda time: time.round(6)])
 def test_rounded_beat_times_do_not_break_ties(fs, stored):
     time = np.rint(rhrvpy.simulate(120, seed=2)["time"] * fs) / fs
-    # Equally near neighbours may change places, hence no exact match.
     expected = time.hrv.tma_lyapunov().to_numpy()
-    assert stored(time).hrv.tma_lyapunov().to_numpy() == pytest.approx(expected, rel=0.01)
+    assert stored(time).hrv.tma_lyapunov().to_numpy() == pytest.approx(expected, abs=1e-3)
+
+
+def test_ties_favour_no_side():
+    points = np.random.default_rng(0).integers(0, 5, (20_000, 2)).astype(float)
+    found = _rosenstein.nearest_neighbours(points, np.arange(len(points)), 10)
+    middle = (points == 2).all(axis=1)
+    _, counts = np.unique(points[found[middle]], axis=0, return_counts=True)
+    assert counts / middle.sum() == pytest.approx([0.25] * 4, abs=0.05)
+    assert np.unique(found[middle]).size > 0.7 * middle.sum()
 
 
 def test_batches_change_nothing(beats, monkeypatch):
@@ -168,6 +176,11 @@ def test_too_little_to_go_on(rr, why):
     assert found.isna().all()
     with pytest.raises(HRVError, match="needs"):
         table.hrv.rosenstein_exponent()
+
+
+def test_mirrored_ends_do_not_decide_a_strictly_periodic_series():
+    with pytest.warns(HRVWarning, match="vary more"):
+        assert rhrvpy.from_rr([600, 900] * 500).hrv.tma_lyapunov().isna().all()
 
 
 def test_one_constant_component_leaves_the_other():
