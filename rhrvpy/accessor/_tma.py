@@ -59,8 +59,8 @@ class TMAMethods(AccessorBase):
             ``TMA_LLE_low`` and ``TMA_LLE_high`` (per beat), and ``TMA_LLE_ratio``, low over high.
             NaN, with a warning, if the intervals are too few or do not vary.
         """
-        settings = Rosenstein(keep, m, lag, steps, theiler)
-        return pd.Series(tma_indices(self._intervals(convention), window, trim, settings))
+        options = {"keep": keep, "m": m, "lag": lag, "steps": steps, "theiler": theiler}
+        return pd.Series(tma_indices(self._intervals(convention), window, trim, **options))
 
     def rosenstein_exponent(
         self,

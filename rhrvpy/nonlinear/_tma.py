@@ -1,6 +1,7 @@
 """The trimmed moving average (TMA), and the Lyapunov exponents of the two parts it splits off."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -67,9 +68,13 @@ def tma_indices(
     intervals: Intervals,
     window: int | None = None,
     trim: int | None = None,
-    settings: Rosenstein | None = None,
+    **options: Any,
 ) -> dict[str, float]:
-    """Both components' exponents (per beat) and their ratio; NaN, with a warning, if unknown."""
+    """Both components' exponents (per beat) and their ratio; NaN, with a warning, if unknown.
+
+    The options are the fields of `Rosenstein`.
+    """
+    settings = Rosenstein(**options)
     try:
         components = tma_components(intervals, window, trim)
         intervals.require_variation("Rosenstein's exponent")
@@ -77,7 +82,7 @@ def tma_indices(
         warn(f"the TMA-Lyapunov indices are NaN: {error}")
         return dict.fromkeys(TMA_INDICES, math.nan)
     low, high = (
-        _exponent_or_nan(name, values, unbroken_runs(intervals), settings or Rosenstein())
+        _exponent_or_nan(name, values, unbroken_runs(intervals), settings)
         for name, values in zip(TMA_INDICES[:2], components, strict=True)
     )
     if still := abs(high) < 1e-6:
