@@ -14,6 +14,24 @@ from rhrvpy._simulate import simulate
 from rhrvpy._table import from_rr
 from rhrvpy._version import __version__
 from rhrvpy.accessor import HRVAccessor
+from rhrvpy.cohort._compare import compare_groups
+from rhrvpy.cohort._export import write_results
+from rhrvpy.cohort._files import analyze_files
+from rhrvpy.ecg._from_ecg import from_ecg
+from rhrvpy.io._episodes import read_episodes
 from rhrvpy.io._read import read
 
-__all__ = ["HRVAccessor", "HRVError", "HRVWarning", "__version__", "from_rr", "read", "simulate"]
+__all__ = [
+    "HRVAccessor",
+    "HRVError",
+    "HRVWarning",
+    "__version__",
+    "analyze_files",
+    "compare_groups",
+    "from_ecg",
+    "from_rr",
+    "read",
+    "read_episodes",
+    "simulate",
+    "write_results",
+]

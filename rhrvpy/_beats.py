@@ -34,6 +34,44 @@ class Intervals:
     """Time of the recording's first beat, s."""
     convention: Convention
     first_is_copy: bool = False
+    seams: Mask | None = None
+    """Where separate stretches were joined: not even RHRV's differences cross these."""
+
+    def __getitem__(self, rows: slice | Mask) -> "Intervals":
+        """A part, as if it were the whole recording."""
+        time = self.time[rows]
+        has_first = bool(time.size) and time[0] == self.time[0]
+        start = self.start if has_first else float(time[0]) if time.size else np.nan
+        columns = time, self.rr[rows], self.hr[rows], self.adjacent[rows]
+        return Intervals(*columns, start, self.convention, self.first_is_copy and has_first)
+
+    def between(self, start: float, end: float, *, closed: bool = False) -> "Intervals":
+        stop = self.time.searchsorted(end, "right" if closed else "left")
+        return self[self.time.searchsorted(start) : stop]
+
+    def window_starts(self, length: float, step: float) -> Floats:
+        """Of the whole windows from the first beat on."""
+        span = self.time[-1] - self.start if self.time.size else 0
+        if span < length:
+            raise TooShortError(
+                f"the window is {length:g} s long but the recording only {span:g} s"
+            )
+        if (count := (span - length) / step + 1) > MAX_BEATS:
+            raise HRVError(f"a step of {step:g} s gives {count:.3g} windows; take a longer one")
+        return self.start + step * np.arange(int(count), dtype=np.float64)
+
+    def closed_up(self) -> "Intervals":
+        """As if no beat had been removed between any two intervals."""
+        return replace(self, adjacent=np.ones(self.rr.size, dtype=bool))
+
+    def as_measured(self) -> "Intervals":
+        """The standard convention's view, for the methods that RHRV lacks."""
+        if self.convention == "standard":
+            return self
+        real = self.rr <= 1000 * GAP
+        real[:1] &= not self.first_is_copy
+        whole = replace(self, adjacent=self.adjacent & np.roll(real, 1), convention="standard")
+        return replace(whole[real], start=self.start)
 
     @property
     def measured(self) -> int:
@@ -51,16 +89,22 @@ class Intervals:
     def pairs(self, lag: int = 1) -> tuple[Floats, Floats]:
         """Each interval and the one `lag` later; only RHRV pairs them across removed beats."""
         earlier, later = self.rr[:-lag], self.rr[lag:]
-        if self.convention == "rhrv":
+        breaks = self.seams
+        if self.convention == "standard":
+            breaks = ~self.adjacent if breaks is None else breaks | ~self.adjacent
+        if breaks is None:
             return earlier, later
-        run = np.cumsum(~self.adjacent)
+        run = np.cumsum(breaks)
         unbroken = run[:-lag] == run[lag:]
         return earlier[unbroken], later[unbroken]
 
     def coverage(self) -> float:
         """The fraction of the recording that lies outside gaps."""
-        steps = np.diff(self.time, prepend=self.start)
-        return 1 - float(steps[steps > GAP].sum() / steps.sum()) if steps.any() else np.nan
+        if not self.time.size or self.time[-1] == self.start:
+            return np.nan
+        steps, lead = self.time[1:] - self.time[:-1], self.time[0] - self.start
+        lost = steps[steps > GAP].sum() + lead * (lead > GAP)
+        return 1 - float(lost / (self.time[-1] - self.start))
 
 
 @dataclass(frozen=True)

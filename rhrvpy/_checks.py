@@ -1,17 +1,21 @@
 """Argument validators, shared so that errors read alike."""
 
+import inspect
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from datetime import timedelta
-from typing import Any, cast
+from functools import cache
+from typing import Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Convention, Floats
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def number(
@@ -85,6 +89,21 @@ def choice(name: str, value: Any, options: Iterable[str]) -> str:
     if not isinstance(value, str) or value not in options:
         raise HRVError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
     return value
+
+
+@cache
+def _options_of(function: Callable[..., Any]) -> list[str]:
+    parameters = inspect.signature(function).parameters.values()
+    return [each.name for each in parameters if each.kind == each.KEYWORD_ONLY]
+
+
+def method(name: Any, methods: Mapping[str, Function], options: Iterable[str]) -> Function:
+    """Return the named function, once sure that it takes these keyword-only options."""
+    function = methods[choice("method", name, methods)]
+    if unknown := [option for option in options if option not in _options_of(function)]:
+        known = ", ".join(_options_of(function)) or "none"
+        raise HRVError(f"method={name!r} has no option {unknown[0]!r}; it takes {known}")
+    return function
 
 
 def convention(value: Any) -> Convention:

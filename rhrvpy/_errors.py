@@ -1,8 +1,9 @@
 """The package's errors and warnings."""
 
 import inspect
+import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -62,3 +63,37 @@ def naming(source: str) -> Iterator[None]:
         raise
     for message in collected:
         warn(f"{source}: {message}")
+
+
+class WarningTally:
+    """Turns the warnings of many windows or groups into one of each kind."""
+
+    def __init__(self, noun: str) -> None:
+        self._noun, self._parts = noun, 0
+        self._kinds: dict[str, list[tuple[object, str]]] = {}
+
+    @contextmanager
+    def watching(self, label: object) -> Iterator[None]:
+        try:
+            with collect_warnings() as collected:
+                yield
+        except HRVError as error:
+            error.args = (f"{self._noun} {label}: {error}",)
+            raise
+        self.add(label, collected)
+
+    def add(self, label: object, messages: Iterable[str]) -> None:
+        self._parts += 1
+        for message in messages:
+            self._kinds.setdefault(re.sub(r"[\d.]+", "", message), []).append((label, message))
+
+    def messages(self) -> list[str]:
+        lines = []
+        for (label, message), *others in self._kinds.values():
+            more = f" and {len(others)} more of {self._parts}" if others else ""
+            lines.append(f"{self._noun} {label}{more}: {message}")
+        return lines
+
+    def issue(self) -> None:
+        for message in self.messages():
+            warn(message)

@@ -8,8 +8,6 @@ import numpy as np
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats, Ints
 
-BIN_WIDTH = 7.8125
-"""ms: one sample at 128 Hz, the Task Force's choice."""
 _MAX_BINS = 10_000_000
 _FUZZ = 1e-7  # of a bin: keeps values that sit on an edge to one side of it, as R's hist does
 
@@ -55,7 +53,9 @@ def standard_histogram(ordered: Floats, width: float, bins: int | None) -> Histo
         width, edges = (high - low) / bins, np.linspace(low, high, bins + 1)
     else:
         _check_bin_count(high - low, width)
-        edges = width * np.arange(math.floor(low / width + _FUZZ), high // width + 3)
+        edges = width * np.arange(
+            math.floor(low / width + _FUZZ), math.floor(high / width + _FUZZ) + 2.0
+        )
     starts = np.searchsorted(ordered, edges[1:-1] - _FUZZ * width)
     counts = np.diff(starts, prepend=0, append=ordered.size)
     mode = int(np.argmax(counts))
@@ -67,6 +67,7 @@ def standard_histogram(ordered: Floats, width: float, bins: int | None) -> Histo
 
 def _best_half_base(counts: Ints) -> int:
     """In how many bins the line that best fits counts, from the apex counts[0], falls to zero."""
+    counts = counts[: max(counts.size - 1, 1)]  # it ends within the histogram
     offset = np.arange(counts.size, dtype=np.float64)
     reach = offset + 1
     overlap = np.cumsum(counts) - np.cumsum(counts * offset) / reach

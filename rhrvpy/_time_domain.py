@@ -1,7 +1,8 @@
 """Time-domain indices."""
 
+import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -9,13 +10,16 @@ import numpy as np
 from rhrvpy import _checks, _rmath
 from rhrvpy._beats import NO_VARIATION, Intervals
 from rhrvpy._errors import HRVError, warn
-from rhrvpy._histogram import BIN_WIDTH, Histogram, rhrv_histogram, standard_histogram
+from rhrvpy._histogram import Histogram, rhrv_histogram, standard_histogram
 from rhrvpy._types import Floats
 
 RHRV_INDICES = (
     "SDNN", "SDANN", "SDNNIDX", "pNN50", "SDSD", "rMSSD", "IRRR", "MADRR", "TINN", "HRVi",
 )  # fmt: skip
+_FURTHER_INDICES = ("NN50", "MeanRR", "MedianRR", "MinRR", "MaxRR", "MeanHR", "SDHR")
 SEGMENT = 300.0
+BIN_WIDTH = 7.8125
+"""ms: one sample at 128 Hz, the Task Force's choice."""
 _MAX_SEGMENTS = 20_000_000
 
 
@@ -32,9 +36,13 @@ def checked_bins(name: str, bins: Any) -> int | None:
     return None if bins is None else _checks.integer(name, bins, at_least=3, at_most=10**6)
 
 
+def _histogram_of(ordered: Floats, convention: str, width: float, bins: int | None) -> Histogram:
+    build = rhrv_histogram if convention == "rhrv" else standard_histogram
+    return build(ordered, width, bins if ordered[-1] - ordered[0] > NO_VARIATION else None)
+
+
 def histogram(intervals: Intervals, width: float = BIN_WIDTH, bins: int | None = None) -> Histogram:
-    build = rhrv_histogram if intervals.convention == "rhrv" else standard_histogram
-    return build(np.sort(intervals.rr), width, bins)
+    return _histogram_of(np.sort(intervals.rr), intervals.convention, width, bins)
 
 
 def segments(intervals: Intervals, length: float) -> Segments:
@@ -58,7 +66,7 @@ def segments(intervals: Intervals, length: float) -> Segments:
     return Segments(edges[:-1][covered], means[covered], deviations[covered])
 
 
-def segment_indices(parts: Segments, length: float) -> dict[str, float]:
+def _segment_indices(parts: Segments, length: float) -> dict[str, float]:
     """SDANN and SDNNIDX, with a warning that says why either is NaN."""
     remedy = "use longer segments, or the standard convention, which leaves such segments out"
     if (empty := np.flatnonzero(np.isnan(parts.means))).size:
@@ -74,35 +82,51 @@ def segment_indices(parts: Segments, length: float) -> dict[str, float]:
     return {"SDANN": _rmath.sd(parts.means), "SDNNIDX": _rmath.mean(parts.deviations)}
 
 
-def spread_indices(intervals: Intervals, width: float, bins: int | None) -> dict[str, float]:
+def _pooled_segments(intervals: Intervals, length: float) -> Segments:
+    if intervals.seams is None:
+        return segments(intervals, length)
+    bounds = np.unique([0, *np.flatnonzero(intervals.seams), intervals.rr.size]).tolist()
+    parts = [astuple(segments(intervals[a:b], length)) for a, b in itertools.pairwise(bounds)]
+    return Segments(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _spread_indices(intervals: Intervals, width: float, bins: int | None) -> dict[str, float]:
     """The indices of the intervals' distribution."""
     ordered = np.sort(intervals.rr)
-    build = rhrv_histogram if intervals.convention == "rhrv" else standard_histogram
-    counted = build(ordered, width, bins)
+    counted = _histogram_of(ordered, intervals.convention, width, bins)
     return {
         "SDNN": _rmath.sd(intervals.rr),
         "IRRR": _rmath.sorted_quantile(ordered, 0.75) - _rmath.sorted_quantile(ordered, 0.25),
         "TINN": counted.tinn,
         "HRVi": counted.triangular_index,
+        "MeanRR": _rmath.mean(intervals.rr),
+        "MedianRR": _rmath.sorted_quantile(ordered, 0.5),
+        "MinRR": float(ordered[0]),
+        "MaxRR": float(ordered[-1]),
+        "MeanHR": _rmath.mean(intervals.hr),
+        "SDHR": _rmath.sd(intervals.hr),
     }
 
 
-def difference_indices(intervals: Intervals) -> dict[str, float]:
+def _difference_indices(intervals: Intervals, nnx: float | None) -> dict[str, float]:
     """The indices of successive differences."""
     earlier, later = intervals.pairs()
     differences = later - earlier
     if differences.size < 2:
         warn("SDSD needs two successive differences; rMSSD, pNN50 and MADRR need one")
     sizes = np.sort(np.abs(differences))
-    # RHRV lets rounding decide whether a difference of exactly 50 ms counts.
-    threshold = 50 if intervals.convention == "rhrv" else 50 + NO_VARIATION
-    large = sizes.size - int(np.searchsorted(sizes, threshold, side="right"))
-    return {
-        "pNN50": 100.0 * large / sizes.size if sizes.size else math.nan,
+    indices = {
         "SDSD": _rmath.sd(differences),
         "rMSSD": math.sqrt(_rmath.mean(differences * differences)),
         "MADRR": _rmath.sorted_quantile(sizes, 0.5),
     }
+    # RHRV lets rounding decide whether a difference of exactly 50 ms counts.
+    margin = 0 if intervals.convention == "rhrv" else NO_VARIATION
+    for name, threshold in (("NN50", 50), ("NNx", nnx)):
+        if threshold is not None and sizes.size:
+            large = sizes.size - int(sizes.searchsorted(threshold + margin, side="right"))
+            indices |= {name: float(large), f"p{name}": 100.0 * large / sizes.size}
+    return indices
 
 
 def time_domain(
@@ -110,14 +134,21 @@ def time_domain(
     segment: float | None = SEGMENT,
     bin_width: float = BIN_WIDTH,
     bins: int | None = None,
+    nnx: float | None = None,
 ) -> dict[str, float]:
     """All time-domain indices; without SDANN and SDNNIDX if `segment` is None."""
-    names = [name for name in RHRV_INDICES if segment or name not in ("SDANN", "SDNNIDX")]
-    indices = dict.fromkeys(names, math.nan)
+    bin_width, bins = _checks.number("bin_width", bin_width, above=0), checked_bins("bins", bins)
+    nnx = None if nnx is None else _checks.number("nnx", nnx, at_least=0)
+    indices = dict.fromkeys(RHRV_INDICES + _FURTHER_INDICES, math.nan)
+    if segment is None:
+        del indices["SDANN"], indices["SDNNIDX"]
+    if nnx is not None:
+        indices |= {"NNx": math.nan, "pNNx": math.nan}
     if intervals.measured < 2:
         warn("the time-domain indices are NaN: they need at least 3 beats")
         return indices
-    indices |= spread_indices(intervals, bin_width, bins) | difference_indices(intervals)
-    if segment:
-        indices |= segment_indices(segments(intervals, segment), segment)
+    indices |= _spread_indices(intervals, bin_width, bins) | _difference_indices(intervals, nnx)
+    if segment is not None:
+        length = _checks.number("segment", segment, above=0)
+        indices |= _segment_indices(_pooled_segments(intervals, length), length)
     return indices

@@ -2,17 +2,25 @@
 
 import pandas as pd
 
+from rhrvpy.accessor._export import ExportMethods
 from rhrvpy.accessor._fractal import FractalMethods
 from rhrvpy.accessor._nonlinear import NonlinearMethods
 from rhrvpy.accessor._preprocess import PreprocessMethods
 from rhrvpy.accessor._spectral import SpectralMethods
 from rhrvpy.accessor._tables import TableMethods
+from rhrvpy.accessor._tma import TMAMethods
 
 
 @pd.api.extensions.register_series_accessor("hrv")
 @pd.api.extensions.register_dataframe_accessor("hrv")
 class HRVAccessor(
-    PreprocessMethods, TableMethods, SpectralMethods, FractalMethods, NonlinearMethods
+    PreprocessMethods,
+    TableMethods,
+    SpectralMethods,
+    FractalMethods,
+    NonlinearMethods,
+    TMAMethods,
+    ExportMethods,
 ):
     """Heart rate variability of a Series of beat times, or of a beat table: ``beats.hrv``.
 

@@ -38,6 +38,7 @@ class FractalMethods(AccessorBase):
         lag: int = 1,
         *,
         method: Literal["classic", "confidence"] = "classic",
+        across_holes: bool = False,
         convention: Convention = "rhrv",
     ) -> "pd.Series[float]":
         """The spread of each interval plotted against a later one.
@@ -48,6 +49,8 @@ class FractalMethods(AccessorBase):
             In beats. RHRV's classic descriptors are always those of lag 1.
         method : {"classic", "confidence"}
             Axes along and across the line of identity, or the principal axes of the points.
+        across_holes : bool
+            Pair intervals across removed beats under "standard" too, as HRVAS does.
         convention : {"rhrv", "standard"}
 
         Returns
@@ -57,7 +60,9 @@ class FractalMethods(AccessorBase):
         """
         by_region = _checks.choice("method", method, ("classic", "confidence")) == "confidence"
         lag = _checks.integer("lag", lag)
-        return pd.Series(poincare_indices(self._intervals(convention), lag, by_region))
+        return pd.Series(
+            poincare_indices(self._intervals(convention, across_holes), lag, by_region)
+        )
 
     def dfa(
         self,

@@ -1,6 +1,7 @@
 """Accessor methods that prepare a recording."""
 
-from typing import Literal
+from collections.abc import Sequence
+from typing import Literal, Unpack
 
 import numpy as np
 import pandas as pd
@@ -8,16 +9,103 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._types import Convention
 from rhrvpy.accessor._source import AccessorBase
-from rhrvpy.preprocess._adaptive_filter import FilterLimits
+from rhrvpy.preprocess._artifacts import ArtifactOptions, any_of, artifacts
 from rhrvpy.preprocess._clean import clean
+from rhrvpy.preprocess._detrend import TrendOptions, detrend
 from rhrvpy.preprocess._resample import resample
 
 
 class PreprocessMethods(AccessorBase):
-    def clean(self, *, drop_first: bool = False) -> pd.DataFrame:
-        """Remove implausible beats."""
+    def artifacts(
+        self, method: str | Sequence[str] = "rhrv", **options: Unpack[ArtifactOptions]
+    ) -> pd.DataFrame:
+        """The rows that `clean` would remove or replace, given the same arguments.
+
+        Returns
+        -------
+        DataFrame
+            Those rows of the beat table, with a ``reason``: the methods that flag each, the class
+            by Lipponen and Tarvainen (ectopic, missed, extra, long, short), or "label",
+            "after label", "rate", "gap" or "last beat".
+        """
         source = self._source()
-        return source.table(*clean(source.beats, FilterLimits(), drop_first))
+        reasons = artifacts(source.beats, source.labels(), method, options)
+        flagged = any_of(reasons, source.beats.time.size)
+        rows = np.flatnonzero(flagged)
+        why = [", ".join(name for name, flags in reasons.items() if flags[row]) for row in rows]
+        return source.table(source.beats, flagged).assign(reason=pd.array(why, dtype="string"))
+
+    def clean(
+        self,
+        method: str | Sequence[str] = "rhrv",
+        replace: Literal["remove", "mean", "median", "spline"] = "remove",
+        *,
+        window: int | None = None,
+        drop_first: bool = False,
+        **options: Unpack[ArtifactOptions],
+    ) -> pd.DataFrame:
+        """Remove or replace implausible intervals.
+
+        Parameters
+        ----------
+        method : str or list of str
+            An interval is an artifact if any of these flags it.
+
+            - "rhrv": RHRV's adaptive filter, with ``long=50`` and ``last=13`` as in FilterNIHR.
+            - "percent": more than ``percent=20`` away from the interval before.
+            - "sd": more than ``sd=3`` standard deviations from the linear trend.
+            - "median": more than ``median=4`` robust standard deviations from the median.
+            - "lipponen": Lipponen and Tarvainen's (2019) classification, as in Kubios.
+        replace : {"remove", "mean", "median", "spline"}
+            Drop the row, or estimate its interval from the good ones. Beat times never move.
+        window : int, optional
+            Intervals around an artifact that the mean (9) or median (5) is taken from.
+        drop_first : bool
+            Also drop the first beat, as RHRVEasy does. RHRV's filter never judges it.
+        preset : {"human", "rat"}
+            Limits of heart rate: 25 to 200 bpm, or 100 to 700. `minbpm` and `maxbpm` change them.
+            They always apply to "rhrv", and to the other methods when one of the three is given.
+        labels : bool
+            Whether a ``label`` column counts (default). A WFDB symbol of a beat that is not sinus
+            flags the intervals on both its sides, and "?" flags its own.
+
+        Returns
+        -------
+        DataFrame
+            A beat table with the input's index and other columns. If intervals were replaced,
+            ``measured_rr`` holds the originals.
+        """
+        source = self._source()
+        beats, keep = clean(
+            source.beats, source.labels(), method, replace,
+            window=window, drop_first=drop_first, options=options,
+        )  # fmt: skip
+        return source.table(beats, keep)
+
+    def detrend(
+        self, method: str = "smoothness_priors", **options: Unpack[TrendOptions]
+    ) -> pd.DataFrame:
+        """Take the slow trend out of the intervals, and keep their mean.
+
+        Parameters
+        ----------
+        method : str
+            - "linear", or "polynomial" of ``order=3``, in time.
+            - "wavelet": the approximation at ``level=6`` of ``wavelet="db3"``, beat by beat.
+            - "wavelet_packet": the packets below ``cutoff=0.04`` Hz, of ``wavelet="db12"`` down to
+              ``level=8``, resampled at ``fs=4`` Hz.
+            - "loess": local lines through a fraction ``span=0.05`` of the beats.
+            - "smoothness_priors": with λ ``smoothing=500`` at ``fs=4`` Hz, which halves 0.028 Hz.
+
+        Returns
+        -------
+        DataFrame
+            A beat table for any analysis. ``trend`` (ms) is what was taken out, and
+            ``measured_rr`` holds the intervals as they were.
+        """
+        source = self._source()
+        beats, trend = detrend(source.beats, method, options)
+        return source.table(beats).assign(trend=trend)
 
     def resample(
         self,

@@ -154,5 +154,6 @@ class AccessorBase:
     def _source(self) -> Source:
         return source_of(self._data)
 
-    def _intervals(self, convention: str) -> Intervals:
-        return self._source().beats.intervals(_checks.convention(convention))
+    def _intervals(self, convention: str, across_holes: bool = False) -> Intervals:
+        intervals = self._source().beats.intervals(_checks.convention(convention))
+        return intervals.closed_up() if _checks.flag("across_holes", across_holes) else intervals

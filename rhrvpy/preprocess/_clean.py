@@ -1,20 +1,73 @@
-"""Cleaning a recording."""
+"""Removing or replacing artifacts."""
 
-from dataclasses import replace
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from rhrvpy._beats import Beats
-from rhrvpy._types import Mask
-from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
+from rhrvpy import _checks
+from rhrvpy._beats import GAP, Beats
+from rhrvpy._errors import warn
+from rhrvpy._types import Floats, Mask
+from rhrvpy.preprocess._artifacts import any_of, artifacts
+
+REPLACEMENTS = ("remove", "mean", "median", "spline")
 
 
-def clean(beats: Beats, limits: FilterLimits, drop_first: bool) -> tuple[Beats, Mask]:
-    rr, hr = beats.rhrv_columns()
-    keep, known = np.ones(rr.size, dtype=bool), ~np.isnan(rr)
-    keep[known] = adaptive_filter(hr[known], limits)
-    keep[:1] &= not drop_first
-    cleaned = beats.rr.copy()
-    if keep.size > 1 and not keep[1]:
-        cleaned[0] = rr[0]
-    return replace(beats, rr=cleaned, measured_rr=cleaned), keep
+def _estimates(beats: Beats, good: Mask, wanted: Mask, how: str, window: int) -> Floats:
+    """Values for the wanted rows, from the good ones."""
+    time, rr = beats.time[good], beats.rr[good]
+    between = np.interp(beats.time[wanted], time, rr)
+    if how == "spline":
+        from scipy.interpolate import CubicSpline
+
+        # A spline swings wide across a long run of artifacts, and beyond the ends.
+        curve = CubicSpline(time, rr, extrapolate=False)(beats.time[wanted])
+        return np.where(np.abs(curve - between) < 0.25 * between, curve, between)
+    around = pd.Series(np.where(good, beats.rr, np.nan)).rolling(window, center=True, min_periods=1)
+    found = (around.mean() if how == "mean" else around.median()).to_numpy()[wanted]
+    return np.where(np.isnan(found), between, found)
+
+
+def _warn_if_most_are_flagged(beats: Beats, flagged: Mask) -> None:
+    if flagged.size > 10 and flagged.mean() > 0.5:
+        fast = np.median(beats.rr[~np.isnan(beats.rr)]) < 300
+        advice = "for rats, use the preset 'rat'" if fast else "check the recording and the limits"
+        warn(f"{flagged.mean():.0%} of the beats are flagged as artifacts; {advice}")
+
+
+def clean(
+    beats: Beats,
+    labels: Any,
+    method: str | Sequence[str] = "rhrv",
+    replace: str = "remove",
+    *,
+    window: int | None = None,
+    drop_first: bool = False,
+    options: Mapping[str, Any],
+) -> tuple[Beats, Mask]:
+    """All rows with their new values, and which of them stay."""
+    replace = _checks.choice("replace", replace, REPLACEMENTS)
+    window = {"mean": 9}.get(replace, 5) if window is None else window
+    window = 2 * ((_checks.integer("window", window, at_least=3) - 1) // 2) + 1
+    reasons = artifacts(beats, labels, method, options)
+    flagged = any_of(reasons, beats.time.size)
+    _warn_if_most_are_flagged(beats, flagged)
+    keep, rr, measured = ~flagged, beats.rr.copy(), beats.measured_rr.copy()
+    good = keep & (beats.rr <= 1000 * GAP)
+    if replace != "remove" and good.sum() > 1:
+        # Nothing can stand in for a gap, and RHRV drops the last beat without judging it.
+        wanted = flagged & (beats.rr <= 1000 * GAP) & ~reasons.get("last beat", np.False_)
+        rr[wanted] = _estimates(beats, good, wanted, replace, window)
+        keep |= wanted
+    if _checks.flag("drop_first", drop_first):
+        keep[np.argmax(keep)] = False
+    elif "rhrv" in reasons and keep.size > 1 and keep[0] and not keep[1] and np.isnan(rr[0]):
+        others = [
+            flags[1] for reason, flags in reasons.items() if reason not in ("rhrv", "last beat")
+        ]
+        if not any(others):  # RHRV's copy of the first interval outlives the original
+            rr[0] = measured[0] = beats.rhrv_columns()[0][0]
+    return dataclasses.replace(beats, rr=rr, measured_rr=measured), keep

@@ -18,6 +18,9 @@ BandsLike: TypeAlias = str | Mapping[str, Sequence[float]] | None
 PRESETS: dict[str, Bands] = {
     "rhrv": {"ULF": (0, 0.03), "VLF": (0.03, 0.05), "LF": (0.05, 0.15), "HF": (0.15, 0.4)},
     "standard": {"ULF": (0, 0.0033), "VLF": (0.0033, 0.04), "LF": (0.04, 0.15), "HF": (0.15, 0.4)},
+    # HRVAS's, which have no ULF.
+    "human": {"ULF": (0, 0), "VLF": (0, 0.04), "LF": (0.04, 0.15), "HF": (0.15, 0.4)},
+    "rat": {"ULF": (0, 0), "VLF": (0, 0.16), "LF": (0.16, 0.6), "HF": (0.6, 3)},
 }
 BAND_NAMES = ("ULF", "VLF", "LF", "HF")
 
@@ -36,8 +39,8 @@ class Spectrum:
 
     def within(self, low: float, high: float) -> slice:
         """RHRV counts a frequency on an edge in both bands; otherwise it is the upper band's."""
-        stop = np.searchsorted(self.freq, high, side="left" if self.calibrated else "right")
-        return slice(int(np.searchsorted(self.freq, low)), int(stop))
+        stop = self.freq.searchsorted(high, "left" if self.calibrated else "right")
+        return slice(int(self.freq.searchsorted(low)), int(stop))
 
     def power(self, low: float, high: float) -> float:
         """Power in a band; NaN if no frequency falls in it."""
@@ -45,6 +48,11 @@ class Spectrum:
             return 0.0
         inside = self.density[self.within(low, high)]
         return float(inside.sum() * self.step) if inside.size else math.nan
+
+    def power_below(self, freq: Floats) -> Floats:
+        """The cumulative power, with each density spread evenly over its step."""
+        edges = np.append(self.freq, self.freq[-1] + self.step) - self.step / 2
+        return np.interp(freq, edges, np.append(0, np.cumsum(self.density) * self.step))
 
 
 def resolve_bands(bands: BandsLike, convention: Convention) -> Bands:
@@ -77,32 +85,20 @@ def check_nyquist(bands: Bands, fs: float) -> None:
         )
 
 
-def lf_hf_ratio(lf: Floats | float, hf: Floats | float) -> Floats:
+def sampling_rate(bands: Bands, fs: float | None) -> float:
+    """The rate asked for, checked; by default 4 Hz, or more if the bands need it."""
+    if fs is None:
+        return 4.0 if highest_edge(bands) <= 2 else float(math.ceil(highest_edge(bands) * 10 / 3))
+    check_nyquist(bands, fs := _checks.number("fs", fs, above=0))
+    return fs
+
+
+def lf_hf_ratio(lf: Floats, hf: Floats) -> Floats:
     """LF/HF; NaN where HF is only rounding noise, as it is for constant intervals."""
     silent = np.less(hf, NO_VARIATION**2)
     if silent.any():
         warn("LFHF is NaN where there is no HF power, as when the intervals are constant")
     return np.divide(lf, np.where(silent, np.nan, hf))
-
-
-def band_indices(spectrum: Spectrum, bands: Bands) -> dict[str, float]:
-    """Power in each band, and LF/HF."""
-    indices = {name: _resolved_power(spectrum, name, *edges) for name, edges in bands.items()}
-    indices["LFHF"] = float(lf_hf_ratio(indices["LF"], indices["HF"]))
-    return indices
-
-
-def _resolved_power(spectrum: Spectrum, name: str, low: float, high: float) -> float:
-    power = spectrum.power(low, high)
-    needed = 4 / (low + high) if high > low else 0  # two cycles at the band's centre
-    if spectrum.duration < needed:
-        # RHRV reports whatever falls in the band, so under its scalings the number stands.
-        power = math.nan if spectrum.calibrated else power
-        verdict = "NaN" if math.isnan(power) else "unreliable"
-        warn(f"{name} is {verdict}: that band needs at least {needed:.0f} s of signal a segment")
-    elif math.isnan(power):
-        warn(f"{name} is NaN: the spectrum has no frequency from {low:g} to {high:g} Hz")
-    return power
 
 
 def spectral_slope(freq: Floats, density: Floats, low: float, high: float) -> tuple[float, float]:

@@ -1,28 +1,37 @@
 """The spectrum of a recording, by method and convention."""
 
-import inspect
 import math
-from collections.abc import Callable, Sequence
-from functools import cache
-from typing import Any, TypedDict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal, TypedDict
 
 import numpy as np
 
 from rhrvpy import _checks, _rmath
 from rhrvpy._beats import Intervals
 from rhrvpy._errors import HRVError, TooShortError, warn
-from rhrvpy._types import Floats
+from rhrvpy._types import Duration, Floats
 from rhrvpy.preprocess._resample import Tachogram, resample
 from rhrvpy.spectral._autoregressive import fit_ar, rhrv_ar_spectrum
 from rhrvpy.spectral._bands import (
     Bands,
     Spectrum,
-    band_indices,
-    check_nyquist,
     highest_edge,
+    sampling_rate,
 )
+from rhrvpy.spectral._indices import band_indices, unknown_indices
 from rhrvpy.spectral._lomb import lomb_scargle
 from rhrvpy.spectral._periodogram import cosine_taper, daniell_kernel, periodogram, remove_line
+from rhrvpy.spectral._short_time import welch
+
+_WINDOW_SHAPES: dict[str, Callable[[int], Any]] = {
+    "hamming": np.hamming,
+    "hann": np.hanning,
+    "blackman": np.blackman,
+    "bartlett": np.bartlett,
+    "boxcar": np.ones,
+}
 
 
 class SpectrumOptions(TypedDict, total=False):
@@ -37,6 +46,10 @@ class SpectrumOptions(TypedDict, total=False):
     n_freq: int
     max_freq: float
     oversample: int
+    window: Duration
+    overlap: float
+    window_shape: Literal["hamming", "hann", "blackman", "bartlett", "boxcar"]
+    n_fft: int
 
 
 def _periodogram(
@@ -73,6 +86,8 @@ def checked_spans(spans: Any) -> list[int]:
 
 def _without_gaps(signal: Tachogram, taper: float) -> Floats:
     """Detrend, taper each stretch between gaps, zero the gaps, and restore the mean power."""
+    if signal.valid.sum() < 4:
+        raise TooShortError("a spectrum needs at least 4 samples")
     slope, intercept = _rmath.fit_line(signal.time[signal.valid], signal.rr[signal.valid])
     weights = np.zeros(signal.rr.size)
     for stretch in signal.stretches():
@@ -90,21 +105,36 @@ def _yule_walker(
     n_freq: int | None = None,
 ) -> Spectrum:
     order = None if order is None else _checks.integer("order", order, at_most=1000)
-    count = 0 if n_freq is None else _checks.integer("n_freq", n_freq, at_least=2, at_most=10**6)
+    count = 0 if n_freq is None else _checked_count(n_freq)
     signal = resample(intervals, fs, interpolation)
     if signal.convention == "rhrv":
         freq, density, _ = rhrv_ar_spectrum(signal.rr, signal.fs, order, count or 500)
         return Spectrum(freq, density, float(freq[1]), False, signal.duration)
     # Yule-Walker's estimate leaks as an untapered periodogram does, unless the ends are tapered.
     model = fit_ar(_without_gaps(signal, 0.1), order)
-    edges = np.linspace(0, signal.fs / 2, (count or 4000) + 1)
-    step = float(edges[1])
-    density = np.maximum(np.diff(model.power_below(edges, signal.fs)), 0) / step
-    return Spectrum(edges[:-1] + step / 2, density, step, True, signal.duration)
+    power_below = partial(model.power_below, fs=signal.fs)
+    return _binned(power_below, signal.fs / 2, count or 4000, signal.duration)
+
+
+def _checked_count(n_freq: Any) -> int:
+    return _checks.integer("n_freq", n_freq, at_least=2, at_most=10**6)
+
+
+def _binned(
+    power_below: Callable[[Floats], Floats], top: float, count: int, duration: float
+) -> Spectrum:
+    """The mean density in each of `count` bins, so that no narrow peak slips between two."""
+    edges, step = np.linspace(0, top, count + 1), top / count
+    density = np.maximum(np.diff(power_below(edges)), 0) / step
+    return Spectrum(edges[:-1] + step / 2, density, step, True, duration)
 
 
 def _lomb(
-    intervals: Intervals, *, max_freq: float = 0.5, oversample: int | None = None
+    intervals: Intervals,
+    *,
+    max_freq: float = 0.5,
+    oversample: int | None = None,
+    n_freq: int | None = None,
 ) -> Spectrum:
     rhrv = intervals.convention == "rhrv"
     oversample = (1 if rhrv else 4) if oversample is None else oversample
@@ -115,48 +145,97 @@ def _lomb(
     freq, explained = lomb_scargle(time, rr, max_freq, oversample, rhrv_phase=rhrv)
     span = float(time[-1] - time[0])
     density = explained / (rr.size - 1) if rhrv else explained * (rr.mean() / 1000)
-    return Spectrum(freq, density, 1 / (span * oversample), not rhrv, span)
+    found = Spectrum(freq, density, 1 / (span * oversample), not rhrv, span)
+    if n_freq is None:
+        return found
+    return replace(
+        _binned(found.power_below, max_freq, _checked_count(n_freq), span), calibrated=not rhrv
+    )
+
+
+def _welch(
+    intervals: Intervals,
+    *,
+    fs: float = 4.0,
+    interpolation: str | None = None,
+    window: Duration | None = None,
+    overlap: float = 0.5,
+    window_shape: str = "hamming",
+    n_fft: int | None = None,
+) -> Spectrum:
+    shape = _WINDOW_SHAPES[_checks.choice("window_shape", window_shape, _WINDOW_SHAPES)]
+    if _checks.number("overlap", overlap, at_least=0) >= 1:
+        raise HRVError(f"overlap is a fraction of the window, under 1, not {overlap}")
+    asked = None if window is None else _checks.seconds("window", window)
+    signal = resample(intervals.as_measured(), fs, interpolation)
+    stretches = [signal.rr[stretch] for stretch in signal.stretches()]
+    longest = max(stretch.size for stretch in stretches)
+    size = min(int(300 * signal.fs), longest) if asked is None else int(asked * signal.fs)
+    if not 4 <= size <= longest:
+        raise TooShortError(
+            f"Welch's window must hold from 4 samples to the longest stretch without gaps "
+            f"({longest / signal.fs:g} s), not {size / signal.fs:g} s"
+        )
+    length = 2 << (size - 1).bit_length() if n_fft is None else n_fft
+    length = _checks.integer("n_fft", length, at_least=size, at_most=2**28)
+    hop = max(size - round(size * overlap), 1)
+    density = welch(stretches, signal.fs, shape(size + 1)[:-1], hop, length)
+    step = signal.fs / length
+    return Spectrum(
+        np.arange(density.size, dtype=np.float64) * step, density, step, True, size / signal.fs
+    )
+
+
+def _burg(
+    intervals: Intervals,
+    *,
+    fs: float = 4.0,
+    interpolation: str | None = None,
+    order: int = 16,
+    n_freq: int = 4000,
+) -> Spectrum:
+    order, count = _checks.integer("order", order, at_most=1000), _checked_count(n_freq)
+    signal = resample(intervals.as_measured(), fs, interpolation)
+    model = fit_ar(_without_gaps(signal, 0 if signal.valid.all() else 0.1), order, "burg")
+    return _binned(partial(model.power_below, fs=signal.fs), signal.fs / 2, count, signal.duration)
 
 
 METHODS: dict[str, Callable[..., Spectrum]] = {
     "pgram": _periodogram,
     "ar": _yule_walker,
     "lomb": _lomb,
+    "welch": _welch,
+    "burg": _burg,
 }
 
 
-@cache
-def _options_of(method: str) -> list[str]:
-    return list(inspect.signature(METHODS[method]).parameters)[1:]
+def spectrum(intervals: Intervals, method: str, options: Mapping[str, Any]) -> Spectrum:
+    return _checks.method(method, METHODS, options)(intervals, **options)
 
 
-def _checked_method(method: str, options: dict[str, Any]) -> str:
-    method = _checks.choice("method", "pgram" if method == "periodogram" else method, METHODS)
-    if unknown := [name for name in options if name not in _options_of(method)]:
-        raise HRVError(
-            f"method={method!r} has no option {unknown[0]!r}; "
-            f"it takes {', '.join(_options_of(method))}"
-        )
-    return method
+def is_calibrated(method: str, convention: str) -> bool:
+    """Whether a method's power is in ms² rather than in one of RHRV's scalings."""
+    return convention == "standard" or method in ("welch", "burg")
 
 
-def spectrum(intervals: Intervals, method: str, options: dict[str, Any]) -> Spectrum:
-    return METHODS[_checked_method(method, options)](intervals, **options)
+def reaching(bands: Bands, method: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options, with a rate or a highest frequency that takes in the bands."""
+    if method != "lomb":
+        return {**options, "fs": sampling_rate(bands, options.get("fs"))}
+    top = highest_edge(bands)
+    if _checks.number("max_freq", options.get("max_freq", top)) < top:
+        raise HRVError(f"max_freq must reach the top band's edge, {top:g} Hz")
+    return {"max_freq": max(0.5, top), **options}
 
 
 def frequency_domain(
-    intervals: Intervals, method: str, bands: Bands, options: dict[str, Any]
+    intervals: Intervals, method: str, bands: Bands, options: Mapping[str, Any]
 ) -> dict[str, float]:
     """Band powers and what derives from them; NaN, with a warning, if there is too little data."""
-    if _checked_method(method, options) == "lomb":
-        options = {"max_freq": max(0.5, highest_edge(bands))} | options
-        if _checks.number("max_freq", options["max_freq"]) < highest_edge(bands):
-            raise HRVError(f"max_freq must reach the top band's edge, {highest_edge(bands):g} Hz")
-    else:
-        check_nyquist(bands, _checks.number("fs", options.get("fs", 4.0), above=0))
     try:
-        indices = band_indices(spectrum(intervals, method, options), bands)
+        indices = band_indices(spectrum(intervals, method, reaching(bands, method, options)), bands)
     except TooShortError as error:
         warn(f"the frequency-domain indices are NaN: {error}")
-        indices = dict.fromkeys([*bands, "LFHF"], math.nan)
-    return indices | {"coverage": intervals.coverage()}
+        indices = unknown_indices()
+    indices["coverage"] = intervals.coverage()
+    return indices

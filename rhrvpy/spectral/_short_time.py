@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -21,9 +22,22 @@ _MAX_CELLS = 250_000_000
 class Frames:
     """Where the windows lie, in samples, and the length each is padded to."""
 
-    starts: Ints
+    positions: Floats
+    """Of each window's first sample, counted from 1 and perhaps fractional."""
     size: int
     length: int
+
+    @cached_property
+    def starts(self) -> Ints:
+        return self.positions.astype(np.intp) - 1
+
+    @property
+    def skipping(self) -> Ints:
+        """The windows that start a rounding error short of a sample, and reach it on the way.
+
+        R adds whole numbers to the position before it rounds down, so these skip a sample.
+        """
+        return np.flatnonzero(np.floor(self.positions + (self.size - 1)) > self.starts + self.size)
 
     @property
     def window(self) -> Floats:
@@ -44,18 +58,22 @@ def frames(count: int, fs: float, window: float, step: float, length: int | None
         raise HRVError(f"a step of {step:g} s gives too many windows")
     reached = _rmath.repeated_addition(1, shift, int((count - size) / shift) + 3)
     total = max(int((reached + size - 1 < count).sum()), 1)
-    starts = (1 + shift * np.arange(total)).astype(np.intp) - 1
     length = 1 << (size - 1).bit_length() if length is None else max(length, size)
-    return Frames(starts, size, length)
+    return Frames(1 + shift * np.arange(total, dtype=np.float64), size, length)
 
 
-def _squared_transforms(signal: Floats, layout: Frames, bins: int) -> Iterator[Floats]:
+def _squared_transforms(
+    signal: Floats, layout: Frames, bins: int, weights: Floats
+) -> Iterator[Floats]:
     """|FFT|² of the centred and weighted windows, a batch of rows at a time."""
-    windows, weights = sliding_window_view(signal, layout.size), layout.window
+    windows = sliding_window_view(signal, layout.size)
     rows = max(_BATCH_SAMPLES // layout.length, 1)
-    padded = np.zeros((rows, layout.length))
+    padded, skipping = np.zeros((rows, layout.length)), layout.skipping
     for first in range(0, layout.starts.size, rows):
         batch = windows[layout.starts[first : first + rows]]
+        for row in skipping[(skipping >= first) & (skipping < first + rows)]:
+            samples = (layout.positions[row] + np.arange(layout.size)).astype(np.intp) - 1
+            batch[row - first] = signal[samples]
         with np.errstate(invalid="ignore"):  # a window over a gap is NaN
             batch -= batch.mean(axis=1, keepdims=True)
             np.multiply(batch, weights, out=padded[: len(batch), : layout.size])
@@ -67,7 +85,7 @@ def _band_sums(signal: Floats, layout: Frames, freq: Floats, bands: Bands) -> di
     columns = [slice(*np.searchsorted(freq, edges)) for edges in bands.values()]
     sums = [
         [power[:, inside].sum(axis=1) for inside in columns]
-        for power in _squared_transforms(signal, layout, layout.length // 2)
+        for power in _squared_transforms(signal, layout, layout.length // 2, layout.window)
     ]
     return dict(zip(bands, np.concatenate(sums, axis=1), strict=True))
 
@@ -78,6 +96,19 @@ def rhrv_band_power(signal: Floats, fs: float, layout: Frames, bands: Bands) -> 
     freq = np.linspace(0, fs / 2, math.ceil(layout.length / 2))
     scale = _RHRV_WINDOW_FACTOR / (2 * (layout.length // 2) ** 2)
     return {name: scale * sums for name, sums in _band_sums(signal, layout, freq, bands).items()}
+
+
+def welch(stretches: list[Floats], fs: float, weights: Floats, hop: int, length: int) -> Floats:
+    """The mean density, ms²/Hz, over the windows that fit in the stretches of a signal."""
+    total, count = np.zeros(length // 2), 0
+    for signal in stretches:
+        if signal.size >= weights.size:
+            positions = np.arange(1.0, signal.size - weights.size + 2, hop)
+            layout, count = Frames(positions, weights.size, length), count + positions.size
+            for power in _squared_transforms(signal, layout, length // 2, weights):
+                total += power.sum(axis=0)
+    total[0] /= 2
+    return total * 2 / (count * fs * (weights @ weights))
 
 
 def standard_band_power(
@@ -93,17 +124,21 @@ def frequencies(layout: Frames, fs: float) -> Floats:
     return np.arange(layout.length // 2, dtype=np.float64) * fs / layout.length
 
 
+def check_cells(times: int, frequencies: int) -> None:
+    if times * frequencies > _MAX_CELLS:
+        raise HRVError(f"the spectrogram would have over {_MAX_CELLS:,} cells; take a longer step")
+
+
 def spectrogram(signal: Floats, fs: float, layout: Frames, *, calibrated: bool) -> Floats:
     """A row a window and a column a frequency: in ms²/Hz, or else in RHRV's scaling."""
     bins = layout.length // 2
-    if layout.starts.size * bins > _MAX_CELLS:
-        raise HRVError(f"the spectrogram would have over {_MAX_CELLS:,} cells; take a longer step")
+    check_cells(layout.starts.size, bins)
     if calibrated:
         scale = 2 / (fs * (layout.window**2).sum())
     else:
         scale = _RHRV_WINDOW_FACTOR / (2 * layout.length**2)
     result, row = np.empty((layout.starts.size, bins)), 0
-    for power in _squared_transforms(signal, layout, bins):
+    for power in _squared_transforms(signal, layout, bins, layout.window):
         np.multiply(power, scale, out=result[row : row + len(power)])
         row += len(power)
     return result

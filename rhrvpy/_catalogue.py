@@ -1,0 +1,107 @@
+"""Each index's unit and meaning, for the command and the report."""
+
+from typing import NamedTuple
+
+POWER = "power"
+"""Stands for the unit of power, which depends on the method and convention."""
+
+
+class Index(NamedTuple):
+    section: str
+    unit: str
+    meaning: str
+
+
+_SECTIONS = {
+    "Time domain": {
+        "MeanRR": ("ms", "mean interval"),
+        "MedianRR": ("ms", "median interval"),
+        "MinRR": ("ms", "shortest interval"),
+        "MaxRR": ("ms", "longest interval"),
+        "MeanHR": ("bpm", "mean heart rate"),
+        "SDHR": ("bpm", "SD of the heart rate"),
+        "SDNN": ("ms", "SD of the intervals: overall variability"),
+        "SDANN": ("ms", "SD of the segments' means: slow variability"),
+        "SDNNIDX": ("ms", "mean of the segments' SDs"),
+        "rMSSD": ("ms", "RMS of successive differences: fast, mainly vagal variability"),
+        "SDSD": ("ms", "SD of successive differences"),
+        "MADRR": ("ms", "median size of successive differences"),
+        "NN50": ("", "successive differences over 50 ms"),
+        "pNN50": ("%", "their share of all differences"),
+        "NNx": ("", "successive differences over the chosen threshold"),
+        "pNNx": ("%", "their share of all differences"),
+        "IRRR": ("ms", "interquartile range of the intervals"),
+        "HRVi": ("", "triangular index: intervals over the histogram's height"),
+        "TINN": ("ms", "base of the histogram's triangle"),
+    },
+    "Frequency domain": {
+        "ULF": (POWER, "power at ultra low frequencies"),
+        "VLF": (POWER, "power at very low frequencies"),
+        "LF": (POWER, "power at low frequencies, where the baroreflex acts"),
+        "HF": (POWER, "power at high frequencies, where breathing acts"),
+        "Total": (POWER, "power in the four bands"),
+        "LFHF": ("", "LF over HF"),
+        "LFnu": ("n.u.", "LF as a percentage of LF + HF"),
+        "HFnu": ("n.u.", "HF as a percentage of LF + HF"),
+        **{f"p{band}": ("%", f"{band} as a share of Total") for band in ("ULF", "VLF", "LF", "HF")},
+        **{
+            f"n{band}": ("%", f"{band} as a share of VLF + LF + HF") for band in ("VLF", "LF", "HF")
+        },
+        "dLFHF": ("%", "distance between nLF and nHF"),
+        **{f"peak{band}": ("Hz", f"highest peak in {band}") for band in ("ULF", "VLF", "LF", "HF")},
+        "coverage": ("", "fraction of the recording outside gaps"),
+    },
+    "Time-frequency": {
+        "MeanLFHF": ("", "mean of LF/HF over time"),
+        "rLFHF": ("", "area of LF/HF above 1 over its area below 1"),
+    },
+    "Nonlinear": {
+        "SD1": ("ms", "width of the Poincaré plot: beat-to-beat variability"),
+        "SD2": ("ms", "length of the Poincaré plot: longer-term variability"),
+        "SD1SD2": ("", "SD1 over SD2"),
+        "SampEn": ("", "sample entropy: higher is less regular"),
+        "ApEn": ("", "approximate entropy: higher is less regular"),
+        "DFA_alpha1": ("", "fractal scaling over 4 to 16 beats"),
+        "DFA_alpha2": ("", "fractal scaling over 17 to 64 beats"),
+        "TMA_LLE_low": ("1/beat", "Lyapunov exponent of the trimmed moving average"),
+        "TMA_LLE_high": ("1/beat", "Lyapunov exponent of what that average leaves"),
+        "TMA_LLE_ratio": ("", "the first over the second"),
+    },
+}
+INDICES = {
+    name: Index(section, *entry)
+    for section, own in _SECTIONS.items()
+    for name, entry in own.items()
+}
+
+
+def unit_of(name: str, power_unit: str) -> str:
+    unit = INDICES[name].unit if name in INDICES else ""
+    return power_unit if unit == POWER else unit
+
+
+def shown(value: float) -> str:
+    """Four significant digits or more, and never an exponent where plain digits are short."""
+    if value != value:
+        return "NaN"
+    size = abs(value)
+    if size and not 1e-4 <= size < 1e9:
+        return f"{value:.3e}"
+    return (
+        f"{value:.0f}"
+        if size >= 10_000 or float(value).is_integer()
+        else f"{value:.2f}"
+        if size >= 10
+        else f"{value:.4g}"
+    )
+
+
+def shown_p(p: float) -> str:
+    return "NaN" if p != p else f"{p:.3f}" if p >= 0.001 else f"{p:.1e}"
+
+
+def shown_duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60:02} min"
+    return f"{minutes} min {rest:02} s" if minutes else f"{rest} s"

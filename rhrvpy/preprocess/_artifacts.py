@@ -1,0 +1,106 @@
+"""Deciding which rows of a beat table are artifacts, and why."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypedDict
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._beats import GAP, Beats
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Mask
+from rhrvpy.preprocess import _ectopic
+from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
+
+METHODS = ("rhrv", "percent", "sd", "median", "lipponen")
+RATE_LIMITS = {"human": (25, 200), "rat": (100, 700)}
+_TESTS = {
+    "percent": (_ectopic.by_percent, 20),
+    "sd": (_ectopic.by_deviation, 3),
+    "median": (_ectopic.by_median, 4),
+}
+_OWNERS = {"long": "rhrv", "last": "rhrv"} | {name: name for name in _TESTS}
+_NOT_SINUS = list("AaJSVrFejnE/fQ!")  # WFDB's symbols
+
+
+class ArtifactOptions(TypedDict, total=False):
+    """See ``clean``."""
+
+    percent: float
+    sd: float
+    median: float
+    long: int
+    last: float
+    minbpm: float
+    maxbpm: float
+    preset: Literal["human", "rat"]
+    labels: bool
+
+
+def checked_methods(method: str | Sequence[str], options: Mapping[str, Any]) -> list[str]:
+    given = list(method) if isinstance(method, list | tuple) else [method]
+    methods = [_checks.choice("method", each, METHODS) for each in given]
+    for name in options:
+        _checks.choice("an option of cleaning", name, ArtifactOptions.__annotations__)
+        if name in _OWNERS and _OWNERS[name] not in methods:
+            raise HRVError(f"{name}= belongs to method {_OWNERS[name]!r}, which is not in use")
+    return methods
+
+
+def _limits(options: Mapping[str, Any]) -> FilterLimits:
+    low, high = RATE_LIMITS[_checks.choice("preset", options.get("preset", "human"), RATE_LIMITS)]
+    defaults = {"long": 50, "last": 13, "minbpm": low, "maxbpm": high}
+    return FilterLimits.checked(
+        **{name: options.get(name, value) for name, value in defaults.items()}
+    )
+
+
+def _by_rhrv(beats: Beats, limits: FilterLimits) -> dict[str, Mask]:
+    hr = beats.rhrv_columns()[1]
+    flagged, known = np.zeros(hr.size, dtype=bool), ~np.isnan(hr)
+    flagged[known] = ~adaptive_filter(hr[known], limits)
+    last = flagged & (np.cumsum(known) == known.sum())
+    return {"rhrv": flagged & ~last, "last beat": last}
+
+
+def _by_label(beats: Beats, labels: Any) -> dict[str, Mask]:
+    """A beat that is not sinus spoils the intervals on both its sides. "?" marks one interval."""
+    abnormal = np.asarray(labels.isin(_NOT_SINUS))
+    following = np.append(False, abnormal[:-1]) & beats.follows_previous_row()
+    return {"label": abnormal | np.asarray(labels.isin(["?"])), "after label": following}
+
+
+def artifacts(
+    beats: Beats, labels: Any, method: str | Sequence[str], options: Mapping[str, Any]
+) -> dict[str, Mask]:
+    """The rows that each reason flags. Every test sees the recording as it was given."""
+    methods, limits = checked_methods(method, options), _limits(options)
+    reasons: dict[str, Mask] = {}
+    if labels is not None and _checks.flag("labels", options.get("labels", True)):
+        reasons |= _by_label(beats, labels)
+    if "rhrv" in methods:
+        reasons |= _by_rhrv(beats, limits)
+    elif options.keys() & {"minbpm", "maxbpm", "preset"}:
+        rate = 60_000 / beats.rr
+        reasons["rate"] = (rate <= limits.min_bpm) | (rate >= limits.max_bpm)
+    if not (others := [name for name in methods if name != "rhrv"]):
+        return reasons
+    reasons["gap"] = beats.rr > 1000 * GAP  # it would swamp the statistics behind the tests
+    usable = beats.rr <= 1000 * GAP
+    for name in others:
+        for reason, flags in _tested(beats.rr[usable], name, options).items():
+            reasons[reason] = np.zeros(usable.size, dtype=bool)
+            reasons[reason][usable] = flags
+    return reasons
+
+
+def any_of(reasons: dict[str, Mask], rows: int) -> Mask:
+    return np.asarray(np.logical_or.reduce([np.zeros(rows, dtype=bool), *reasons.values()]))
+
+
+def _tested(rr: Any, name: str, options: Mapping[str, Any]) -> dict[str, Mask]:
+    if name == "lipponen":
+        return _ectopic.by_lipponen(rr) if rr.size > 2 else {}
+    test, default = _TESTS[name]
+    limit = _checks.number(name, options.get(name, default), above=0)
+    return {name: test(rr, limit)} if rr.size > 2 else {}

@@ -1,0 +1,79 @@
+"""Tests that tell implausible intervals from their neighbours. Each takes intervals with no NaN."""
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy import _rmath
+from rhrvpy._beats import NO_VARIATION
+from rhrvpy._types import Floats, Mask
+
+
+def by_percent(rr: Floats, percent: float) -> Mask:
+    """More than `percent` away from the interval before."""
+    before = np.append(rr[:1], rr[:-1])
+    return np.abs(rr - before) > percent / 100 * before + NO_VARIATION
+
+
+def by_deviation(rr: Floats, limit: float) -> Mask:
+    """More than `limit` standard deviations away from the linear trend."""
+    position = np.arange(rr.size, dtype=np.float64)
+    slope, intercept = _rmath.fit_line(position, rr)
+    residual = rr - (intercept + slope * position)
+    return np.abs(residual) > limit * _rmath.sd(residual) + NO_VARIATION
+
+
+def _least_spread(rr: Floats) -> float:
+    """Half a step of the recorder's clock. Quartiles of steady, quantised intervals coincide."""
+    steps = np.diff(np.unique(rr))
+    return min(float(steps[steps > NO_VARIATION].min(initial=np.inf)), 10.0) / 2
+
+
+def by_median(rr: Floats, limit: float) -> Mask:
+    """More than `limit` robust standard deviations away from the median."""
+    distance = np.abs(rr - np.median(rr))
+    spread = float(np.median(distance))
+    return distance > limit * 1.483 * (spread if spread > NO_VARIATION else _least_spread(rr))
+
+
+def _shifted(values: Floats, by: int) -> Floats:
+    """values[i + by], and 0 beyond the ends."""
+    return np.pad(values, 2)[2 + by : 2 + by + values.size]
+
+
+def _next_too(flags: Mask) -> Mask:
+    return flags | np.append(False, flags[:-1])
+
+
+def by_lipponen(rr: Floats) -> dict[str, Mask]:
+    """Lipponen and Tarvainen's (2019) classes, each marking every interval that it spoils."""
+    least = _least_spread(rr)
+
+    def threshold(values: Floats) -> Floats:
+        around = pd.Series(np.abs(values)).rolling(91, center=True, min_periods=1)
+        quartile_deviation = (around.quantile(0.75) - around.quantile(0.25)).to_numpy() / 2
+        return 5.2 * np.maximum(quartile_deviation, least)
+
+    change = np.diff(rr, prepend=rr[0])
+    change /= threshold(change)
+    typical = pd.Series(rr).rolling(11, center=True, min_periods=1).median().to_numpy()
+    offset = (rr - typical) * np.where(rr < typical, 2, 1)
+    allowed = threshold(offset)
+    sign, size = np.sign(change), np.abs(change)
+    before, after, after_next = (sign * _shifted(change, by) for by in (-1, 1, 2))
+    # A beat out of place makes a change that the changes on both sides oppose.
+    pivot = (size > 1) & (np.maximum(before, after) < -0.13 * size - 0.17)
+    ectopic = pivot | np.append(pivot[1:], False)
+    suspect = (size > 1) & ~ectopic
+    suspect |= np.append(False, (suspect & (np.abs(after) < np.abs(after_next)))[:-1])
+    returns = (size > 1) & (np.minimum(after, after_next) < -1)
+    odd = suspect & ~ectopic & (returns | (np.abs(offset) > 3 * allowed))
+    missed = odd & (np.abs(rr / 2 - typical) < allowed)
+    extra = _next_too(odd & (np.abs(rr + _shifted(rr, 1) - typical) < allowed) & (rr < typical))
+    rest = odd & ~missed & ~extra
+    return {
+        "ectopic": ectopic,
+        "missed": missed,
+        "extra": extra,
+        "long": rest & (rr >= typical),
+        "short": rest & (rr < typical),
+    }
