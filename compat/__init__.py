@@ -5,6 +5,14 @@ returns a new HRVData and leaves the one it was given as it was.
 """
 
 from rhrvpy.compat import _loaders, _nonlinear
+from rhrvpy.compat._by_episodes import (
+    AnalyzeHRbyEpisodes,
+    AnalyzePowerBandsByEpisodes,
+    ExtractTimeSegment,
+    SplitHRbyEpisodes,
+    SplitPowerBandByEpisodes,
+    Window,
+)
 from rhrvpy.compat._create import (
     CreateFreqAnalysis,
     CreateHRVData,
@@ -12,6 +20,14 @@ from rhrvpy.compat._create import (
     SetVerbose,
 )
 from rhrvpy.compat._dfa import CalculateDFA, EstimateDFA
+from rhrvpy.compat._easy._functions import RHRVEasy, RHRVEasyStats, SaveHRVIndices
+from rhrvpy.compat._episodes import (
+    AddEpisodes,
+    GenerateEpisodes,
+    ListEpisodes,
+    ModifyEpisodes,
+    RemoveEpisodes,
+)
 from rhrvpy.compat._heart_rate import BuildNIHR, FilterNIHR, InterpolateNIHR
 from rhrvpy.compat._loaders import *  # noqa: F403
 from rhrvpy.compat._nonlinear import *  # noqa: F403
@@ -22,10 +38,14 @@ from rhrvpy.compat._power_bands import (
     getNormSpectralUnits,
 )
 from rhrvpy.compat._psd import CalculateEnergyInPSDBands, CalculatePSD, EstimatePSDSlope
+from rhrvpy.compat._store import ReadFromFile, WriteToFile, read_rdata
 from rhrvpy.compat._time_analysis import CreateTimeAnalysis
 from rhrvpy.compat._values import HRVData, RList
 
 __all__ = [
+    "AddEpisodes",
+    "AnalyzeHRbyEpisodes",
+    "AnalyzePowerBandsByEpisodes",
     "BuildNIHR",
     "CalculateDFA",
     "CalculateEnergyInPSDBands",
@@ -38,13 +58,27 @@ __all__ = [
     "CreateTimeAnalysis",
     "EstimateDFA",
     "EstimatePSDSlope",
+    "ExtractTimeSegment",
     "FilterNIHR",
+    "GenerateEpisodes",
     "HRVData",
     "InterpolateNIHR",
+    "ListEpisodes",
+    "ModifyEpisodes",
     "PoincarePlot",
+    "RHRVEasy",
+    "RHRVEasyStats",
     "RList",
+    "ReadFromFile",
+    "RemoveEpisodes",
+    "SaveHRVIndices",
     "SetVerbose",
+    "SplitHRbyEpisodes",
+    "SplitPowerBandByEpisodes",
+    "Window",
+    "WriteToFile",
     "getNormSpectralUnits",
+    "read_rdata",
 ]
 __all__ += _loaders.__all__
 __all__ += _nonlinear.__all__

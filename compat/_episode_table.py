@@ -1,22 +1,69 @@
 """The ``Episodes`` field: InitTime, Type, Duration and perhaps Value."""
 
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
-from rhrvpy._errors import HRVError
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Floats, Mask
 from rhrvpy.compat._values import HRVData
 
 
 def episodes_of(hrv: HRVData) -> pd.DataFrame:
     if hrv.Episodes is None:
         raise HRVError("there are no episodes yet; add some with AddEpisodes or load them")
+    if absent := {"InitTime", "Type", "Duration"} - set(getattr(hrv.Episodes, "columns", ())):
+        raise HRVError(f"Episodes must be a DataFrame with {', '.join(sorted(absent))}")
     return hrv.Episodes
 
 
 def store_episodes(hrv: HRVData, episodes: pd.DataFrame) -> None:
     """Store them by starting time, without repeats."""
     ordered = episodes.sort_values("InitTime", kind="stable").drop_duplicates()
-    hrv.Episodes = ordered.reset_index(drop=True)
+    hrv.Episodes = ordered.reset_index(drop=True) if len(ordered) else None
 
 
 def add_episodes(hrv: HRVData, new: pd.DataFrame) -> None:
-    store_episodes(hrv, new if hrv.Episodes is None else pd.concat([hrv.Episodes, new]))
+    parts = [part for part in (hrv.Episodes, new) if part is not None and len(part)]
+    store_episodes(hrv, pd.concat(parts) if parts else new)
+
+
+def spans(episodes: pd.DataFrame) -> tuple[Floats, Floats]:
+    starts = _checks.vector("Episodes.InitTime", episodes["InitTime"].to_numpy())
+    return starts, starts + _checks.vector("Episodes.Duration", episodes["Duration"].to_numpy())
+
+
+def _with_tags(episodes: pd.DataFrame, tags: list[str]) -> Mask:
+    own = episodes["Type"].astype(str)
+    if absent := [tag for tag in tags if not (own == tag).any()]:
+        warn(f"no episode has the tag {absent[0]!r}; the tags are {', '.join(own.unique())}")
+    return np.array(own.isin(tags))
+
+
+def tagged(hrv: HRVData, tag: Any) -> pd.DataFrame:
+    """The episodes with this tag, or all if it is empty."""
+    episodes = episodes_of(hrv)
+    if np.size(tag) != 1:
+        raise HRVError(f"one tag is needed here, not {tag!r}")
+    tag = str(np.ravel(tag)[0])
+    return episodes[_with_tags(episodes, [tag])] if tag else episodes
+
+
+def selected(episodes: pd.DataFrame, tags: Any, indexes: Any) -> Mask:
+    """Which episodes have one of the tags or indexes. "all" in either selects all."""
+    tags, indexes = (
+        [] if each is None else np.atleast_1d(each).tolist() for each in (tags, indexes)
+    )
+    if "all" in tags + indexes:
+        return np.ones(len(episodes), dtype=bool)
+    rows = _with_tags(episodes, [str(tag) for tag in tags])
+    for index in indexes:
+        if _checks.number("Indexes", index) < 1:
+            raise HRVError(f"Indexes count from 1, as in R, so one cannot be {index}")
+        if index > len(episodes):
+            warn(f"there is no episode {index}, only {len(episodes)}")
+        else:
+            rows[_checks.integer("Indexes", index) - 1] = True
+    return rows

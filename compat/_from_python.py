@@ -206,7 +206,10 @@ def _data_frame(table: pd.DataFrame) -> RObject:
         attributes = _attributes(own.get(name, {}))
         if len(attributes.get("names", values)) != len(values):  # rows were selected since
             del attributes["names"]
-        columns.append(_column(values.array).having(attributes))
+        if name in table.attrs.get("r_lists", ()):  # its cells alone might pass for a vector
+            columns.append(RObject("list", list(map(from_python, values)), attributes))
+        else:
+            columns.append(_column(values.array).having(attributes))
     names = text(*map(str, table.columns))
     return RObject(
         "list", columns, {"names": names, "class": text("data.frame"), "row.names": rows}

@@ -22,6 +22,10 @@ _METHODS: dict[str, Callable[..., RList]] = {
 }
 
 
+def estimator(method: Any) -> Callable[..., RList]:
+    return _METHODS[match_choice("method", method, list(_METHODS))]
+
+
 @rhrv_function
 def CalculatePSD(
     HRVData: HRVData,
@@ -39,7 +43,7 @@ def CalculatePSD(
     - "lomb": from_=0, to=0.5, type="frequency", ofac=1, alpha=0.01, normalize="standard"
     """
     target = analysis(HRVData, "FreqAnalysis", indexFreqAnalysis)
-    estimate = _METHODS[match_choice("method", method, list(_METHODS))]
+    estimate = estimator(method)
     names = list(inspect.signature(estimate).parameters)[1:]
     options = complete_names(options, names, "CalculatePSD")
     own = {name: options.pop(name) for name in names if name in options}

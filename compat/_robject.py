@@ -83,3 +83,15 @@ def is_na(values: Any) -> Any:
 def row_numbers(count: int) -> RObject:
     """The row names 1 to `count`, in the short form that R keeps them in."""
     return vector("integer", [NA_INTEGER, -count] if count else [])
+
+
+def with_short_row_names(value: RObject) -> RObject:
+    """Files spell the row names 1 to n in three ways; `row_numbers` is the one used here."""
+    attributes = {name: with_short_row_names(each) for name, each in value.attributes.items()}
+    if (rows := attributes.get("row.names", NULL)).kind == "integer":
+        if len(rows) == 2 and rows.values[0] == NA_INTEGER:
+            attributes["row.names"] = row_numbers(abs(int(rows.values[1])))
+        elif np.array_equal(rows.values, np.arange(1, len(rows) + 1)):
+            attributes["row.names"] = row_numbers(len(rows))
+    items = list(map(with_short_row_names, value.values)) if value.kind == "list" else value.values
+    return RObject(value.kind, items, attributes)

@@ -14,11 +14,17 @@ import pandas as pd
 
 from rhrvpy.compat._from_python import RDateTime, RValue, from_python
 from rhrvpy.compat._robject import NA_INTEGER, NULL, RObject
-from rhrvpy.compat._values import HRVData, PandasAttributes, RArray, RList, RNumber, named_matrix
+from rhrvpy.compat._values import (
+    LIST_CLASSES,
+    HRVData,
+    PandasAttributes,
+    RArray,
+    RList,
+    RNumber,
+    named_matrix,
+)
 
 _HRV_FIELDS = {"Ext", "FreqAnalysis", "TimeAnalysis", "NonLinearAnalysis", "Verbose"}
-LIST_CLASSES: dict[str, type[RList]] = {}
-"""The types that stand for lists of an R class."""
 
 
 def to_python(value: RObject) -> Any:
@@ -144,6 +150,10 @@ def _data_frame(value: RObject) -> pd.DataFrame:
     plain = ["class"] if value.strings("class") == ["data.frame"] else []
     if others := _attrs(value, "names", "row.names", *plain):
         table.attrs["r"] = PandasAttributes(others)
+    if lists := [
+        name for name, each in zip(table, value.values, strict=True) if each.kind == "list"
+    ]:
+        table.attrs["r_lists"] = lists
     if column_attrs:
         table.attrs["r_columns"] = column_attrs
     return table

@@ -172,6 +172,10 @@ class RList:
         return f"RList({', '.join(shown[:24])}{', ...' if len(shown) > 24 else ''})"
 
 
+LIST_CLASSES: dict[str, type[RList]] = {}
+"""The types that stand for the lists of an R class."""
+
+
 def _copied(value: Any) -> Any:
     if value is None or type(value) in (float, int, bool, str):
         return value

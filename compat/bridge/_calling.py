@@ -36,7 +36,7 @@ def _as_typed_in_r(value: Any) -> RObject:
     return vector("double", made.values) if typed else made
 
 
-def _callback(function: Callable[..., Any], failures: list[BaseException]) -> Any:
+def _callback(function: Callable[..., Any], failures: list[BaseException], alive: list[Any]) -> Any:
     """An R function that calls a Python one, and stops R's call if that raises."""
     r = rinterface()
 
@@ -52,7 +52,8 @@ def _callback(function: Callable[..., Any], failures: list[BaseException]) -> An
             failures.append(error)
             return r.NULL
 
-    return helpers()["forwarding_to"](r.rternalize(forward))
+    alive.append(r.rternalize(forward))  # R holds only its address, so Python must keep it
+    return helpers()["forwarding_to"](alive[-1])
 
 
 def delivered(outcome: Any, source: str) -> RObject:
@@ -77,9 +78,10 @@ def call_r(
     on_screen: bool,
 ) -> RObject:
     failures: list[BaseException] = []
+    alive: list[Any] = []
     with lock():
         values = [
-            _callback(value, failures) if callable(value) else to_sexp(_as_typed_in_r(value))
+            _callback(value, failures, alive) if callable(value) else to_sexp(_as_typed_in_r(value))
             for value in (*args, *kwargs.values())
         ]
         names = [""] * len(args) + [r_name(name) for name in kwargs]

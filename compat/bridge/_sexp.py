@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy.compat._robject import DTYPES, NULL, RObject
+from rhrvpy.compat._robject import DTYPES, NULL, RObject, with_short_row_names
 from rhrvpy.compat.bridge._runtime import helpers, rinterface
 
 
@@ -17,13 +17,17 @@ def r_list(items: list[Any], names: list[str] | None = None) -> Any:
 
 
 def from_sexp(sexp: Any) -> RObject:
+    return with_short_row_names(_taken_apart(sexp))
+
+
+def _taken_apart(sexp: Any) -> RObject:
     # In a list, because R would evaluate a call or a name that is passed as it is.
     (kind,), content, found = helpers()["take_apart_first"](r_list([sexp]))
     if kind == "NULL":
         return NULL
     values: Any
     if kind == "list":
-        values = [from_sexp(item) for item in content]
+        values = [_taken_apart(item) for item in content]
     elif kind == "character":
         values = [None if absent else item for item, absent in zip(*content, strict=True)]
     else:
@@ -31,7 +35,7 @@ def from_sexp(sexp: Any) -> RObject:
         values = np.array(content if len(content) else [])
         values = values.view(np.complex128) if kind == "complex" else values.astype(DTYPES[kind])
     names = list(found.names) if len(found) else []
-    return RObject(kind, values, dict(zip(names, map(from_sexp, found), strict=True)))
+    return RObject(kind, values, dict(zip(names, map(_taken_apart, found), strict=True)))
 
 
 def to_sexp(value: RObject) -> Any:

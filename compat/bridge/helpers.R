@@ -20,9 +20,6 @@ take_apart_first <- function(holder) {
     return(list("opaque", as.integer(serialize(x, NULL)), list(class = class(x))))
   }
   found <- as.list(attributes(x))
-  if (is.integer(found[["row.names"]]) && identical(found[["row.names"]], seq_along(found[["row.names"]]))) {
-    found[["row.names"]] <- .set_row_names(length(found[["row.names"]]))
-  }
   attributes(x) <- NULL
   values <- switch(kind,
     character = list(enc2utf8(replace(x, is.na(x), "")), is.na(x)),

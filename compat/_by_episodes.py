@@ -1,0 +1,146 @@
+"""Taking the parts of a recording that lie in episodes or in a window."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._episodes import contained
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Floats
+from rhrvpy.compat._calls import python_name, required, rhrv_function, say
+from rhrvpy.compat._create import CreateHRVData
+from rhrvpy.compat._episode_table import episodes_of, spans, store_episodes, tagged
+from rhrvpy.compat._fields import analysis, beat_column, interpolated, result_of
+from rhrvpy.compat._r_functions import summary_function
+from rhrvpy.compat._values import HRVData, RList, simplified
+from rhrvpy.spectral._bands import BAND_NAMES
+
+
+def rate_with_times(hrv: HRVData) -> tuple[Floats, Floats]:
+    """``HR`` at the times that RHRV assumes: spread evenly from the first beat to the last."""
+    rate, time = interpolated(hrv)[0], beat_column(hrv, "Time")
+    return np.linspace(time[0], time[-1], rate.size), rate
+
+
+def frame_spans(hrv: HRVData, source: RList) -> tuple[Floats, Floats]:
+    """When each value of a band's power begins and ends."""
+    count = np.size(result_of(source, "HRV", "CalculatePowerBand"))
+    size, shift = (source.size, source.shift) if source.type == "fourier" else [1 / hrv.Freq_HR] * 2
+    starts = beat_column(hrv, "Time")[0] + shift * np.arange(count)
+    return starts, starts + size
+
+
+def _split_rate(hrv: HRVData, tag: Any) -> list[Floats]:
+    episodes, (time, rate) = tagged(hrv, tag), rate_with_times(hrv)
+    inside = contained(time, time, *spans(episodes))
+    say(hrv, f"{len(episodes)} episodes: {inside.sum()} points inside, {(~inside).sum()} outside")
+    return [rate[inside], rate[~inside]]
+
+
+def _split_bands(hrv: HRVData, index: Any, tag: Any) -> list[dict[str, Floats]]:
+    source, episodes = analysis(hrv, "FreqAnalysis", index), tagged(hrv, tag)
+    (first, last), edges = frame_spans(hrv, source), spans(episodes)
+    inside = contained(first, last, *edges)
+    outside = ~contained(first, first, *edges) & ~contained(last, last, *edges)
+    for where, frames in (("inside", inside), ("outside", outside)):
+        if not frames.any():
+            warn(f"no frame lies wholly {where} the episodes" + (f" tagged {tag!r}" if tag else ""))
+    say(
+        hrv,
+        f"{len(episodes)} episodes, {first.size} frames: {inside.sum()} inside, "
+        f"{outside.sum()} outside, {(~inside & ~outside).sum()} on a border",
+    )
+    return [
+        {band: np.ravel(source[band])[frames] for band in BAND_NAMES}
+        for frames in (inside, outside)
+    ]
+
+
+def _applied(func: Any, args: Any, kwargs: dict[str, Any]) -> Callable[[Floats], Any]:
+    function = summary_function(required("func", func))
+    return lambda values: function(values, *args, **{python_name(k): v for k, v in kwargs.items()})
+
+
+def _each_band(sides: list[dict[str, Floats]], function: Callable[[Floats], Any]) -> list[RList]:
+    return [RList({band: function(values) for band, values in side.items()}) for side in sides]
+
+
+@rhrv_function
+def SplitHRbyEpisodes(HRVData: HRVData, Tag: str = "", verbose: bool | None = None) -> RList:
+    """``HR`` as ``InEpisodes`` and ``OutEpisodes``, for the episodes with `Tag` (all, if empty)."""
+    return RList(map(simplified, _split_rate(HRVData, Tag)), names=["InEpisodes", "OutEpisodes"])
+
+
+@rhrv_function
+def SplitPowerBandByEpisodes(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    Tag: str = "",
+    verbose: bool | None = None,
+) -> RList:
+    """Each band's power as ``InEpisodes`` and ``OutEpisodes``. Border frames are in neither."""
+    sides = _each_band(_split_bands(HRVData, indexFreqAnalysis, Tag), simplified)
+    return RList(sides, names=["InEpisodes", "OutEpisodes"])
+
+
+@rhrv_function
+def AnalyzeHRbyEpisodes(
+    HRVData: HRVData,
+    Tag: str = "",
+    func: Any = None,
+    *args: Any,
+    verbose: bool | None = None,
+    **kwargs: Any,
+) -> RList:
+    """Apply `func` to the two parts from SplitHRbyEpisodes: ``resultIn`` and ``resultOut``.
+
+    `func` is a Python function or the name of an R summary, such as "mean"; it gets the further
+    arguments.
+    """
+    results = map(_applied(func, args, kwargs), _split_rate(HRVData, Tag))
+    return RList(results, names=["resultIn", "resultOut"])
+
+
+@rhrv_function
+def AnalyzePowerBandsByEpisodes(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    Tag: str = "",
+    verbose: bool | None = None,
+    func: Any = None,
+    *args: Any,
+    **kwargs: Any,
+) -> RList:
+    """Apply `func` to each band from SplitPowerBandByEpisodes, as AnalyzeHRbyEpisodes does."""
+    sides = _each_band(_split_bands(HRVData, indexFreqAnalysis, Tag), _applied(func, args, kwargs))
+    return RList(sides, names=["resultIn", "resultOut"])
+
+
+@rhrv_function
+def Window(HRVData: HRVData, start: float, end: float) -> HRVData:
+    """The beats, heart rate and episodes from `start` to `end` seconds, without the analyses."""
+    start = -np.inf if start == -np.inf else _checks.number("start", start)
+    end = np.inf if end == np.inf else _checks.number("end", end, at_least=start)
+    time = beat_column(HRVData, "Time")
+    if not (rows := (time >= start) & (time <= end)).any():
+        raise HRVError(
+            f"no beat lies from {start:g} to {end:g} s; they run from {time[0]:g} to {time[-1]:g}"
+        )
+    part = CreateHRVData()
+    part.datetime, part.Verbose = HRVData.datetime, HRVData.Verbose
+    part.Beat = HRVData.Beat[rows].reset_index(drop=True)
+    if "HR" in HRVData:
+        grid, rate = rate_with_times(HRVData)
+        part.Freq_HR, part.HR = HRVData.Freq_HR, simplified(rate[(grid >= start) & (grid <= end)])
+    if "Episodes" in HRVData:
+        starts, ends = spans(episodes := episodes_of(HRVData))
+        store_episodes(part, episodes[(starts <= end) & (ends >= start)])
+    return part
+
+
+@rhrv_function
+def ExtractTimeSegment(HRVData: HRVData, starttime: float, endtime: float) -> HRVData:
+    """Another name for Window."""
+    return Window(HRVData, starttime, endtime)
