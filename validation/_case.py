@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rhrvpy import compat
 from rhrvpy._errors import HRVError, collect_warnings
@@ -151,4 +152,9 @@ def outcome(case: Case, caller: Caller, data: Path | None = None) -> Any:
                 return Failure(step.function, repr(error) if crashed else str(error), crashed)
             if type(value) is not compat.RList and isinstance(value, compat.RList):
                 carried = value
-        return value
+        return _written(Path(value)) if case.function == "SaveHRVIndices" else value
+
+
+def _written(file: Path) -> Any:
+    """Each side has its own folder, so it is the spreadsheet that is compared and not its path."""
+    return compat.RList({"name": file.name, "table": pd.read_excel(file)})

@@ -54,8 +54,14 @@ def assert_matches(ours: Any, theirs: Any, *, rtol: float | None = None) -> None
         raise AssertionError("\n".join([f"{len(bad)} of {len(table)} fields differ", *lines]))
 
 
-def differences(ours: Any, theirs: Any, rtol: float | None = None, path: str = "") -> Iterator[Row]:
-    tolerance = tolerance_at(path) if rtol is None else rtol
+def differences(
+    ours: Any, theirs: Any, rtol: float | None = None, path: str = "", method: str = ""
+) -> Iterator[Row]:
+    tolerance = tolerance_at(method + path) if rtol is None else rtol
+    if isinstance(theirs, RList) and "spec" in theirs and "method" in theirs:
+        method = (
+            f"{theirs.method}: "  # the three spectra share their paths, but not their precision
+        )
     mine, other = _children(ours), _children(theirs)
     if mine is None and other is None:
         yield _compare(ours, theirs, path, tolerance)
@@ -73,7 +79,7 @@ def differences(ours: Any, theirs: Any, rtol: float | None = None, path: str = "
     for step in other | mine:
         below = f"{path}{step}".removeprefix(".")
         if step in mine and step in other:
-            yield from differences(mine[step], other[step], rtol, below)
+            yield from differences(mine[step], other[step], rtol, below, method)
         else:
             verdict, side = ("extra", "ours") if step in mine else ("missing", "theirs")
             yield Row(below, 0, math.nan, math.nan, tolerance, verdict, f"only in {side}")
@@ -110,10 +116,14 @@ def _attributes(value: Any) -> dict[str, Any]:
         found = dict(value.attrs)
     elif isinstance(value, pd.Series | pd.DataFrame):
         found = dict(value.attrs.get("r", {}))
+        found.pop("na.action", None)  # R's note of blank rows that it dropped on the way
         is_matrix = bool(value.attrs.get("r_matrix"))
         titles = ("names",) if value.ndim == 1 else ("rownames", "colnames")[: 1 + is_matrix]
         for title, labels in zip(titles, value.axes, strict=False):
-            if not pd.api.types.is_integer_dtype(labels):  # numbers only tell where a row once was
+            # A data frame's row numbers, which R may hold as text, only tell where a row once was.
+            numbered = value.ndim == 2 and not is_matrix and labels.dtype == object
+            numbered = numbered and all(str(label).isdigit() for label in labels)
+            if not numbered and not pd.api.types.is_integer_dtype(labels):
                 found[title] = labels.to_numpy()
     return {f"@{name}": each for name, each in found.items()}
 
@@ -151,7 +161,7 @@ def _compare(ours: Any, theirs: Any, path: str, tolerance: float) -> Row:
             np.where(gone, None, each.astype(object))
             for gone, each in zip(absent, (mine, other), strict=True)
         )
-        wrong, error, relative = a != b, np.zeros(0), np.zeros(0)
+        wrong, error, relative = np.asarray(a != b), np.zeros(0), np.zeros(0)
     else:
         finite = np.isfinite(x) & np.isfinite(y)
         error = np.abs(np.where(finite, x, 0) - np.where(finite, y, 0))

@@ -1,14 +1,75 @@
 """The standard analyses, as cases on a user's own recording."""
 
-from collections.abc import Iterator
-from pathlib import Path
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
 
 from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
 from rhrvpy.io._read import read
-from rhrvpy.validation._case import Case, call
+from rhrvpy.validation._case import Case, Failure, Step, call, call_ours, outcome
+
+_FILE_TYPES = {"polar": "Polar", "suunto": "Suunto", "ambit": "Ambit", "edf": "EDFPlus"}
+_LONGEST_LOMB = 10_000  # beats: RHRV's time grows with the square of their number
 
 
-def cases_for(path: PathLike) -> Iterator[Case]:
-    name, times = Path(as_path(path)).name, read(path)["time"].to_numpy()
-    yield Case(name, [call("LoadBeatVector", beatPositions=times)])
+def _loader(path: PathLike, table: pd.DataFrame) -> Step | None:
+    """RHRV's own way to read the file, if it has one that gives the same beats."""
+    file, facts = as_path(path).absolute(), table.attrs
+    where: dict[str, Any] = {"RecordName": file.name, "RecordPath": str(file.parent)}
+    if facts["format"] == "wfdb":
+        step = call("LoadBeatWFDB", **where | {"RecordName": file.stem}, annotator=file.suffix[1:])
+    elif facts["format"] == "text":
+        scale = {"ms": 1e-3, "us": 1e-6}.get(facts["unit"], 1)
+        step = call(
+            "LoadBeatAscii" if facts["kind"] == "times" else "LoadBeatRR", **where, scale=scale
+        )
+    elif facts["format"] in _FILE_TYPES:
+        step = call(f"LoadBeat{_FILE_TYPES[facts['format']]}", **where)
+    else:
+        return None
+    loaded = outcome(Case("", [step]), call_ours)
+    if isinstance(loaded, Failure):
+        return None
+    same = np.array_equal(loaded.Beat["Time"], table["time"])
+    return step if same or facts["format"] != "text" else None
+
+
+def _chains(beats: int, seconds: float, rat: bool) -> Iterator[list[Step]]:
+    """Each is the steps after loading; its last is compared."""
+    yield (built := [call("BuildNIHR")])
+    yield (
+        filtered := [*built, call("FilterNIHR", **({"minbpm": 100, "maxbpm": 700} if rat else {}))]
+    )
+    yield [*filtered, call("CreateTimeAnalysis")]
+    yield (interpolated := [*filtered, call("InterpolateNIHR")])
+    frequency, window = (
+        [*interpolated, call("CreateFreqAnalysis")],
+        min(300, max(int(seconds / 3), 2)),
+    )
+    yield [*frequency, call("CalculatePowerBand", size=window, shift=window / 10)]
+    yield [*frequency, call("CalculatePowerBand", type="wavelet")]
+    yield [*interpolated, call("CalculateSpectrogram", size=window, shift=window / 2)]
+    yield (spectrum := [*frequency, call("CalculatePSD", doPlot=False)])
+    yield [*spectrum, call("CalculateEnergyInPSDBands")]
+    yield [*frequency, call("CalculatePSD", method="ar", doPlot=False)]
+    top = 0.5 * min(1, (_LONGEST_LOMB / beats) ** 2)
+    yield [*frequency, call("CalculatePSD", method="lomb", to=max(top, 10 / seconds), doPlot=False)]
+    nonlinear = [*filtered, call("CreateNonLinearAnalysis")]
+    yield [*nonlinear, call("PoincarePlot")]
+    sizes = [4, max(min(300, beats // 4), 8)]
+    yield (dfa := [*nonlinear, call("CalculateDFA", windowSizeRange=sizes, doPlot=False)])
+    yield [*dfa, call("EstimateDFA", doPlot=False)]
+
+
+def cases_for(path: PathLike, reading: Mapping[str, Any]) -> Iterator[Case]:
+    """The loader is a case of its own, so the analyses are compared even where RHRV misreads."""
+    table = read(path, **reading)
+    name, times = str(path), table["time"].to_numpy()
+    if loader := _loader(path, table):
+        yield Case(name, [loader])
+    start = call("LoadBeatVector", beatPositions=times)
+    for chain in _chains(times.size, float(np.ptp(times)) or 1, table["rr"].median() < 300):
+        yield Case(name, [start, *chain])

@@ -11,6 +11,7 @@ from rhrvpy.validation import _recorded
 from rhrvpy.validation._case import Case, Failure, call_ours, outcome
 from rhrvpy.validation._diff import differences
 from rhrvpy.validation._live import call_theirs, require_rhrv
+from rhrvpy.validation._rhrv_slips import without_slips
 from rhrvpy.validation.cases import topics
 
 Verdict = Literal["agrees", "differs", "skipped", "RHRV fails"]
@@ -31,6 +32,7 @@ def judge(case: Case, ours: Any, theirs: Any, *, declared: bool = True) -> Resul
     A declared case says whether it is to be refused. For drawn cases and users' files nobody knows,
     so an error in RHRV leaves nothing to compare.
     """
+    theirs = without_slips(case.function, theirs)
     we_fail, they_fail = isinstance(ours, Failure), isinstance(theirs, Failure)
     said = [
         f"{side}, {each.function}: {each.message}"

@@ -7,9 +7,12 @@ from collections.abc import Sequence
 
 from rhrvpy._errors import HRVError
 from rhrvpy._version import __version__
-from rhrvpy.cli import _validate
+from rhrvpy.cli import _analyze, _compare, _demo, _validate
 
 _COMMANDS = {
+    "analyze": (_analyze, "clean and analyse recordings"),
+    "compare": (_compare, "test whether groups of recordings differ"),
+    "demo": (_demo, "analyse a simulated recording"),
     "validate": (_validate, "compare rhrvpy with real RHRV"),
 }
 

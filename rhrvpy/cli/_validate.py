@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING
 
 from rhrvpy._errors import HRVError
 from rhrvpy._files import write_bytes
+from rhrvpy.cli._settings import add_reading, arguments_of
+from rhrvpy.cohort._export import checked_destination
 
 if TYPE_CHECKING:
     from rhrvpy.validation._report import Report
@@ -44,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="also write the results, as .md or .json"
     )
+    add_reading(parser)
 
 
 def _with_progress(results: Iterable["Result"], total: int) -> list["Result"]:
@@ -64,7 +67,14 @@ def _live(options: argparse.Namespace, names: list[str]) -> "Report":
     except HRVError as error:
         raise HRVError(f"nothing was validated: {error}. --recorded needs no R") from None
     if options.files:
-        mode, cases = "Your files", [case for file in options.files for case in cases_for(file)]
+        mode, cases = (
+            "Your files",
+            [
+                case
+                for file in options.files
+                for case in cases_for(file, arguments_of(options, "read"))
+            ],
+        )
     elif options.random is not None:
         mode = f"Random, seed {options.seed}"
         cases = list(_suite.drawn_cases(names, options.random, options.seed))
@@ -82,8 +92,8 @@ def run(options: argparse.Namespace) -> int:
     from rhrvpy.validation.cases import topics
 
     names = [_checks.choice("--topic", name, topics()) for name in options.topic or topics()]
-    if options.out and options.out.suffix.lower() not in (".md", ".json"):
-        raise HRVError(f"--out must end in .md or .json, not {options.out}")
+    if options.out:
+        checked_destination(options.out, (".md", ".json"))
     if options.files and (options.recorded or options.record or options.random is not None):
         raise HRVError(
             "files are compared with live RHRV; leave out --recorded, --record and --random"

@@ -1,0 +1,1 @@
+"""RHRVEasy: the indices of whole groups of recordings, and tests of their differences."""

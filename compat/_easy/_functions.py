@@ -1,0 +1,144 @@
+"""RHRVEasy, RHRVEasyStats and SaveHRVIndices."""
+
+import math
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, WarningTally, warn
+from rhrvpy._files import as_path, write_bytes
+from rhrvpy._types import PathLike
+from rhrvpy.cohort._batch import run_batch, with_progress
+from rhrvpy.cohort._export import xlsx
+from rhrvpy.cohort._paths import Entry, folder_name
+from rhrvpy.cohort._statistics import CORRECTIONS, checked_significance
+from rhrvpy.compat._calls import match_choice, rhrv_function
+from rhrvpy.compat._easy._indices import Plan, linear_indices, plan_for
+from rhrvpy.compat._easy._result import RHRVEasyResult
+from rhrvpy.compat._values import RList
+from rhrvpy.io._folders import recordings_in
+
+
+def _options(verbose: Any, significance: Any, correction: Any) -> RList:
+    return RList(
+        {
+            "verbose": _checks.flag("verbose", verbose),
+            "significance": checked_significance(significance),
+            "method": match_choice("correctionMethod", correction, list(CORRECTIONS)),
+        }
+    )
+
+
+def _recordings(folders: Any, format: str) -> list[Entry]:
+    """In the order of RHRVEasy's rows: by file name, then by group."""
+    found = []
+    for folder in map(as_path, np.atleast_1d(folders).tolist()):
+        if not (files := recordings_in(folder)):
+            raise HRVError(f"{folder}: holds no recordings")
+        # RHRV lists a WFDB record's files one by one and fails; its loader wants the bare name.
+        found += [
+            Entry(file.with_suffix("") if format == "WFDB" else file, folder_name(folder))
+            for file in files
+        ]
+    if len({entry.group for entry in found}) < 2:
+        raise HRVError(
+            "RHRVEasy needs at least two folders with different names, one for each group"
+        )
+    return sorted(found, key=lambda entry: (entry.file.name, entry.group))
+
+
+def _indices(found: list[Entry], plan: Plan, cores: int | None, verbose: bool) -> pd.DataFrame:
+    files = [entry.file.absolute() for entry in found]
+    outcomes = {}
+    for at, outcome in with_progress(
+        run_batch(partial(linear_indices, plan), files, cores),
+        len(files),
+        False if verbose else None,
+    ):
+        outcomes[at] = outcome
+        if verbose:
+            print(f"Analysed {found[at].file} ({len(outcomes)} of {len(files)})")
+    if all(outcome.error for outcome in outcomes.values()):
+        raise HRVError(
+            f"no file could be analysed; the first, {found[0].file}: {outcomes[0].error}"
+        )
+    tally = WarningTally("file")
+    for at, entry in enumerate(found):
+        tally.add(entry.file, outcomes[at].warnings)
+        if outcomes[at].error:
+            warn(f"{entry.file} has no indices, and is left out of the tests: {outcomes[at].error}")
+    tally.issue()
+    table = pd.DataFrame([outcomes[at].value or {} for at in range(len(found))], dtype=float)
+    table.insert(0, "file", [entry.file.name for entry in found])
+    table.insert(1, "group", pd.Categorical([entry.group for entry in found]))
+    return table
+
+
+@rhrv_function
+def RHRVEasy(
+    folders: Sequence[PathLike],
+    correctionMethod: str = "bonferroni",
+    verbose: bool = False,
+    format: str = "RR",
+    typeAnalysis: str = "fourier",
+    significance: float = 0.05,
+    nonLinear: bool = False,
+    doRQA: bool = False,
+    nJobs: int = 1,
+    saveHRVIndicesInPath: PathLike | None = None,
+    **options: Any,
+) -> RHRVEasyResult:
+    """Compute the indices of every recording, a folder a group, and test for differences.
+
+    Each file is loaded as `format` (see LoadBeat), filtered, and stripped of its first beat.
+    `typeAnalysis` is "fourier" or "wavelet". `nJobs` of 0 or less uses all cores. Further
+    arguments, such as ``size``, ``freqhr`` or ``LFmin``, go to the steps that have them.
+    """
+    settings = _options(verbose, significance, correctionMethod)
+    wavelet = match_choice("typeAnalysis", typeAnalysis, ("fourier", "wavelet")) == "wavelet"
+    if saveHRVIndicesInPath is not None and not as_path(saveHRVIndicesInPath).is_dir():
+        raise HRVError(f"{saveHRVIndicesInPath}: no such folder to save the indices in")
+    cores = math.ceil(nJobs) if _checks.number("nJobs", nJobs) > 0 else None
+    plan = plan_for(format, wavelet, options)
+    result = RHRVEasyResult.of(
+        _indices(_recordings(folders, format), plan, cores, settings.verbose), settings
+    )
+    if saveHRVIndicesInPath is not None:
+        SaveHRVIndices(result, saveHRVIndicesInPath)
+    return result
+
+
+def _checked(result: Any) -> RHRVEasyResult:
+    if not isinstance(result, RHRVEasyResult):
+        raise HRVError(f"a result of RHRVEasy is needed, not a {type(result).__name__}")
+    return result
+
+
+@rhrv_function
+def RHRVEasyStats(
+    RHRVEasyResultObject: RHRVEasyResult,
+    correctionMethod: str = "bonferroni",
+    significance: float = 0.05,
+) -> RHRVEasyResult:
+    """Test the same indices again, with another correction or significance."""
+    earlier = _checked(RHRVEasyResultObject)
+    settings = _options(earlier.attrs["easyOptions"].verbose, significance, correctionMethod)
+    return RHRVEasyResult.of(earlier.HRVIndices.copy(), settings)
+
+
+@rhrv_function
+def SaveHRVIndices(
+    RHRVEasyResultObject: RHRVEasyResult,
+    saveHRVIndicesInPath: PathLike = ".",
+    filename: str | None = None,
+) -> str:
+    """Write ``HRVIndices`` as a spreadsheet, by default named after the groups; return its path."""
+    indices = _checked(RHRVEasyResultObject).HRVIndices
+    name = filename or "_Vs_".join(indices["group"].astype(str).unique()) + ".xlsx"
+    write_bytes(file := as_path(saveHRVIndicesInPath) / name, xlsx({"Sheet1": indices}))
+    return str(Path(file).resolve())

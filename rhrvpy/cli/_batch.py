@@ -1,0 +1,127 @@
+"""What ``analyze`` and ``compare`` share: running a batch and saving its results."""
+
+import argparse
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rhrvpy._errors import HRVError
+from rhrvpy._optional import require
+from rhrvpy.cli._settings import add_reading, add_settings
+from rhrvpy.cohort._analysis import Settings
+from rhrvpy.cohort._export import Tables, checked_destination, printable, write_tables
+from rhrvpy.cohort._files import outcomes_of, table_of
+from rhrvpy.cohort._paths import Entry
+
+
+def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="write the results as .csv, .json or .xlsx"
+    )
+    parser.add_argument(
+        "--report", nargs="?", const=True, metavar="FILE", help="write a self-contained HTML report"
+    )
+    add_settings(parser)
+    add_reading(parser)
+    group = parser.add_argument_group("batches")
+    group.add_argument("--jobs", type=int, metavar="N", help="the most cores to use (default: all)")
+    group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
+    group.add_argument(
+        "--checkpoint",
+        type=Path,
+        metavar="FILE",
+        help="note finished recordings here, and skip those it has (default: a hidden file beside "
+        "--out, until all are done)",
+    )
+
+
+def note(message: str) -> None:
+    sys.stdout.flush()
+    print(printable(message), file=sys.stderr)
+
+
+@contextmanager
+def _executor(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    distributed = require("distributed", "dask")
+    try:
+        client = distributed.Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise HRVError(f"no Dask scheduler answers at {address}: {error}") from None
+    with client:
+        yield client
+
+
+def _own_checkpoint(options: argparse.Namespace) -> Path | None:
+    return options.out and options.out.with_name(f".{options.out.name}.checkpoint")
+
+
+def _is_earlier_result(file: Path) -> bool:
+    if file.suffix.lower() == ".xlsx":
+        from openpyxl import load_workbook
+
+        try:
+            return load_workbook(file, read_only=True).sheetnames[-1] == "settings"
+        except Exception:  # whatever it is, it is not ours
+            return False
+    with file.open("rb") as stream:
+        return b"rhrvpy_version" in stream.read(4096)
+
+
+def without_own_output(found: list[Entry], options: argparse.Namespace) -> list[Entry]:
+    """Skip what an earlier run left among the recordings, and never overwrite a recording."""
+    out = options.out and checked_destination(options.out).resolve()
+    kept = []
+    for entry in found:
+        file = entry.file.resolve()
+        is_output = (
+            out
+            and file.parent == out.parent
+            and file.name.startswith(out.stem)
+            and file.suffix == out.suffix
+        )
+        if is_output and file.is_file() and _is_earlier_result(file):
+            continue
+        if file == out:
+            raise HRVError(f"--out would overwrite the recording {entry.file}")
+        if file.suffix.lower() != ".html" and file != (
+            options.checkpoint and options.checkpoint.resolve()
+        ):
+            kept.append(entry)
+    if not kept:
+        raise HRVError("there are no recordings among these files")
+    return kept
+
+
+def analyzed(
+    found: list[Entry], settings: Settings, names: list[str], options: argparse.Namespace
+) -> pd.DataFrame:
+    checkpoint = options.checkpoint or (_own_checkpoint(options) if len(found) > 1 else None)
+    with _executor(options.scheduler) as executor:
+        outcomes, resumed = outcomes_of(found, settings, options.jobs, executor, checkpoint)
+    if resumed:
+        note(f"Took {resumed} finished recordings from {checkpoint}")
+    return table_of(found, outcomes, names, settings)
+
+
+def report_failures(table: pd.DataFrame) -> int:
+    """Say which files failed, and return the exit status."""
+    failed = table[table["error"].notna()]
+    for file, error in zip(failed["file"], failed["error"], strict=True):
+        note(f"rhrvpy: {file}: {' '.join(error.splitlines())}")
+    return int(len(failed) > 0)
+
+
+def save(
+    options: argparse.Namespace, tables: Tables, settings: dict[str, Any], *, complete: bool
+) -> None:
+    if options.out:
+        print("Wrote", ", ".join(map(str, write_tables(options.out, tables, settings))))
+        if complete and (own := _own_checkpoint(options)):
+            own.unlink(missing_ok=True)

@@ -1,0 +1,91 @@
+"""``rhrvpy compare``: whether groups of recordings differ."""
+
+import argparse
+import os
+from pathlib import Path
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, collect_warnings
+from rhrvpy._files import as_path
+from rhrvpy._time_domain import RHRV_INDICES
+from rhrvpy.cli import _batch, _text
+from rhrvpy.cli._settings import settings_of
+from rhrvpy.cohort._analysis import Settings, index_names
+from rhrvpy.cohort._compare import compare_groups, describe_groups, grouped
+from rhrvpy.cohort._files import tallied
+from rhrvpy.cohort._paths import entries, folder_name
+from rhrvpy.cohort._statistics import CORRECTIONS, checked_significance
+from rhrvpy.spectral._bands import BAND_NAMES
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "folders", nargs="+", metavar="DIR", help="a folder of recordings for each group"
+    )
+    parser.add_argument(
+        "--indices",
+        metavar="NAMES",
+        help="those to test, joined by commas (default: RHRVEasy's 14, and any that a flag adds)",
+    )
+    parser.add_argument(
+        "--correction",
+        choices=list(CORRECTIONS),
+        default="bonferroni",
+        help="for the number of tests (default: bonferroni)",
+    )
+    parser.add_argument(
+        "--significance", type=float, default=0.05, metavar="P", help="default: 0.05"
+    )
+    _batch.add_batch_arguments(parser)
+
+
+def _groups(given: list[str]) -> dict[str, Path]:
+    """Each folder by its name, or by its whole path if two share a name."""
+    folders = [as_path(folder) for folder in given]
+    if missing := [folder for folder in folders if not folder.is_dir()]:
+        raise HRVError(f"{missing[0]}: no such folder; compare takes a folder a group")
+    if len({folder.resolve() for folder in folders}) < max(len(folders), 2):
+        raise HRVError("compare needs at least two folders, each named once")
+    names = [folder_name(folder) for folder in folders]
+    return dict(
+        zip(
+            names if len(set(names)) == len(names) else map(os.fspath, folders),
+            folders,
+            strict=True,
+        )
+    )
+
+
+def _chosen(asked: str | None, names: list[str], settings: Settings) -> list[str]:
+    if asked:
+        return [_checks.choice("--indices", name.strip(), names) for name in asked.split(",")]
+    plain, bands = index_names(Settings()), settings.recipe().bands
+    usual = [*RHRV_INDICES, *(band for band in BAND_NAMES if bands[band][0] < bands[band][1])]
+    return usual + [name for name in names if name not in plain]
+
+
+def run(options: argparse.Namespace) -> int:
+    settings, folders = settings_of(options, drop_first=True), _groups(options.folders)
+    checked_significance(options.significance)
+    names = index_names(settings)
+    indices = _chosen(options.indices, names, settings)
+    table = _batch.analyzed(
+        _batch.without_own_output(entries(folders), options), settings, names, options
+    )
+    status, good = _batch.report_failures(table), table[table["error"].isna()]
+    with collect_warnings() as warnings:
+        tests = compare_groups(
+            good, indices=indices, correction=options.correction, significance=options.significance
+        )
+    groups = describe_groups(grouped(good, "group", indices))
+    sizes = {name: int((good["group"] == name).sum()) for name in folders}
+    print(_text.comparison(tests, groups, sizes, settings))
+    for message in [*tallied(table, "warnings"), *warnings]:
+        _batch.note(_text.wrapped(message, "Warning: "))
+    _batch.save(
+        options,
+        {"tests": tests, "groups": groups, "recordings": table},
+        tests.attrs["settings"],
+        complete=not status,
+    )
+    return status

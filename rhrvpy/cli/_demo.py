@@ -1,0 +1,35 @@
+"""``rhrvpy demo``: the analysis of a simulated recording."""
+
+import argparse
+from pathlib import Path
+
+from rhrvpy._errors import collect_warnings
+from rhrvpy._simulate import simulate
+from rhrvpy.cli import _analyze, _batch
+from rhrvpy.cli._settings import add_settings, settings_of
+from rhrvpy.cohort._analysis import analyze_table, index_names
+from rhrvpy.cohort._batch import Outcome
+from rhrvpy.cohort._files import table_of
+from rhrvpy.cohort._paths import Entry
+
+_NAME = "Simulated recording (synthetic data, not from a person)"
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="write the results as .csv, .json or .xlsx"
+    )
+    add_settings(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    settings = settings_of(options)
+    names = index_names(settings)
+    beats = simulate(30, seed=1, heart_rate=350 if options.preset == "rat" else 70, ectopic=0.005)
+    beats.attrs.update(format="simulated", kind="times", unit="s")
+    with collect_warnings() as warnings:
+        row = analyze_table(beats, settings)
+    table = table_of([Entry(Path(_NAME), "")], [Outcome(row, tuple(warnings))], names, settings)
+    _analyze.show(table, settings)
+    _batch.save(options, {"results": table}, table.attrs["settings"], complete=False)
+    return 0

@@ -1,0 +1,68 @@
+"""From what a user names to the recordings meant."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+from rhrvpy._errors import HRVError
+from rhrvpy._files import as_path
+from rhrvpy._types import PathLike
+from rhrvpy.io._folders import recordings_in
+
+Paths: TypeAlias = PathLike | Iterable[PathLike]
+
+
+class Entry(NamedTuple):
+    file: Path
+    group: str
+    problem: str = ""
+    """Why this names no recording, if that is known without reading it."""
+
+
+def folder_name(folder: Path) -> str:
+    return Path(os.path.abspath(folder)).name  # noqa: PTH100 (resolve() would follow links)
+
+
+def _matches(pattern: Path) -> Iterator[Path]:
+    """As in a shell, but without the files that only accompany a recording."""
+    listed: dict[Path, set[Path]] = {}
+    for match in map(Path, sorted(glob.glob(str(pattern), recursive=True))):  # noqa: PTH207
+        if match.is_dir():
+            yield from recordings_in(match)
+            continue
+        if match.parent not in listed:
+            listed[match.parent] = set(recordings_in(match.parent))
+        asked_for_by_suffix = "*" not in pattern.suffix and pattern.suffix == match.suffix != ""
+        if match in listed[match.parent] or (asked_for_by_suffix and match.name[0] not in ".~"):
+            yield match
+
+
+def _expanded(given: PathLike) -> list[Entry]:
+    path = as_path(given)
+    if path.is_dir():
+        files, problem = recordings_in(path), "holds no recordings (subfolders are not searched)"
+    elif not path.exists() and any(mark in str(path) for mark in "*?["):
+        files, problem = list(_matches(path)), "no file matches this pattern"
+    else:
+        files, problem = [path], ""
+    found = [Entry(file, folder_name(file.parent)) for file in files]
+    return found or [Entry(path, folder_name(path), f"{path}: {problem}")]
+
+
+def entries(paths: Paths | Mapping[str, Paths]) -> list[Entry]:
+    """Each recording once a group, in the order given. Its group is its key, or else its folder."""
+    if isinstance(paths, Mapping):
+        return [
+            entry._replace(group=str(key)) for key, own in paths.items() for entry in entries(own)
+        ]
+    listed = (
+        [paths]
+        if isinstance(paths, str | os.PathLike) or not isinstance(paths, Iterable)
+        else paths
+    )
+    found = list(dict.fromkeys(entry for given in listed for entry in _expanded(given)))
+    if not found:
+        raise HRVError("no files were given")
+    return found
