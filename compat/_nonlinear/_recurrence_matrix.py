@@ -42,7 +42,7 @@ class RecurrenceMatrix(RValue):
             "p": vector("integer", lower.indptr),
             "Dim": vector("integer", self.shape),
             "Dimnames": RObject("list", [NULL, NULL]),
-            "uplo": text("U"),
+            "uplo": text("U" if lower.nnz > self.shape[0] else "L"),
             "factors": RObject("list", []),
         }
 

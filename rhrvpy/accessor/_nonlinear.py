@@ -1,13 +1,174 @@
-"""Accessor methods of nonlinear dynamics."""
+"""Accessor methods of nonlinear dynamics: the table of indices, entropies and tests."""
 
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, Literal, SupportsIndex
+
+import numpy as np
 import pandas as pd
 
-from rhrvpy._types import Convention
-from rhrvpy.accessor._source import AccessorBase
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Convention, Floats
+from rhrvpy.accessor._nonlinear_base import whole
+from rhrvpy.accessor._nonlinear_embedding import EmbeddingMethods
+from rhrvpy.accessor._nonlinear_results import SurrogateResult
+from rhrvpy.accessor._nonlinear_scaling import ScalingMethods
+from rhrvpy.nonlinear import _entropy, _surrogates
 from rhrvpy.nonlinear._indices import nonlinear_indices
+from rhrvpy.nonlinear._linearity import linearity_tests
+from rhrvpy.nonlinear._random import RandomStream
+from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, MAX_DIMENSION
+
+Statistic = Literal["time_asymmetry", "cubed_differences"] | Callable[[Floats], float]
 
 
-class NonlinearMethods(AccessorBase):
+def _template(m: Any, r: Any) -> tuple[int, float]:
+    return whole("m", m, MAX_DIMENSION), _checks.number("r", r, above=0)
+
+
+def _statistic(statistic: Statistic, lag: int) -> Callable[[Floats], Any]:
+    if callable(statistic):
+        return statistic
+    known: dict[str, Callable[[Floats], Any]] = {
+        "time_asymmetry": partial(_surrogates.time_asymmetry, lag=lag),
+        "cubed_differences": partial(_surrogates.cubed_differences, lags=lag),
+    }
+    return known[_checks.choice("statistic", statistic, known)]
+
+
+class NonlinearMethods(EmbeddingMethods, ScalingMethods):
     def nonlinear(self, *, convention: Convention = "rhrv") -> "pd.Series[float]":
-        """The usual nonlinear indices."""
-        return pd.Series(nonlinear_indices(self._intervals(convention)), dtype=float)
+        """The nonlinear indices that need no choice of embedding or scaling region.
+
+        Returns
+        -------
+        Series
+            ``SD1`` and ``SD2`` (ms), ``SD1SD2``, ``SampEn``, ``ApEn``, ``DFA_alpha1`` and
+            ``DFA_alpha2``, as their own methods give them by default. One that cannot be computed
+            is NaN, with a warning.
+        """
+        return pd.Series(nonlinear_indices(self._heartbeats(convention)), dtype=float)
+
+    def sample_entropy(
+        self,
+        m: SupportsIndex = 2,
+        r: float = 0.2,
+        *,
+        lag: SupportsIndex = 1,
+        convention: Convention = "rhrv",
+    ) -> float:
+        """Sample entropy (Richman and Moorman, 2000). RHRV's namesake is `correlation_entropy`.
+
+        Parameters
+        ----------
+        m : int
+            The length of the runs that are compared.
+        r : float
+            How far matching intervals may differ, in sample standard deviations.
+        lag : int
+            Beats between the intervals of a run.
+
+        Returns
+        -------
+        float
+            NaN, with a warning, if no runs match.
+        """
+        values = self._series(convention)
+        return _entropy.sample_entropy(values, *_template(m, r), whole("lag", lag))
+
+    def approximate_entropy(
+        self,
+        m: SupportsIndex = 2,
+        r: float = 0.2,
+        *,
+        lag: SupportsIndex = 1,
+        beats: int | None = None,
+        convention: Convention = "rhrv",
+    ) -> float:
+        """Approximate entropy.
+
+        Parameters
+        ----------
+        m, r, lag
+            As for `sample_entropy`.
+        beats : int, optional
+            How many to use, from the middle. By default 1000 under "rhrv" and all otherwise.
+        convention : {"rhrv", "standard"}
+            The standard is Pincus's (1991). RHRV's is of the heart rate, and takes the logarithm
+            of the mean fraction of matches rather than the mean of the logarithms.
+        """
+        beats = None if beats is None else whole("beats", beats)
+        intervals = self._heartbeats(convention)
+        return _entropy.approximate_entropy(intervals, *_template(m, r), whole("lag", lag), beats)
+
+    def multiscale_entropy(
+        self,
+        scales: int | Sequence[int] = 20,
+        *,
+        m: SupportsIndex = 2,
+        r: float = 0.15,
+        convention: Convention = "rhrv",
+    ) -> "pd.Series[float]":
+        """Sample entropy of the means of 1, 2, ... intervals (Costa et al., 2002), by scale.
+
+        `scales` is the largest, or a list. `r` is in standard deviations of the original intervals.
+        """
+        if not np.ndim(scales):
+            scales = range(1, whole("scales", scales, MAX_CURVE_POINTS) + 1)
+        if not (listed := [whole("scales", each) for each in _checks.vector("scales", scales)]):
+            raise HRVError("scales must hold at least one scale")
+        entropies = _entropy.multiscale_entropy(self._series(convention), listed, *_template(m, r))
+        return pd.Series(entropies, pd.Index(listed, name="scale"), name="SampEn")
+
+    def nonlinearity_tests(
+        self, *, seed: int | None = None, convention: Convention = "rhrv"
+    ) -> pd.DataFrame:
+        """Six tests whose small p-values speak against a linear process.
+
+        `seed` is for White's test, as for R's ``set.seed``.
+
+        Returns
+        -------
+        DataFrame
+            The ``statistic``, ``df1``, ``df2`` and ``p_value`` of Terasvirta, White, Keenan,
+            McLeodLi (at the lag with the largest p-value), Tsay and TarTest.
+        """
+        found = linearity_tests(self._series(convention), RandomStream(seed), convention).outcomes
+        rows = [(each.statistic, *each.df, each.p_value) for each in found.values()]
+        columns = ["statistic", "df1", "df2", "p_value"]
+        return pd.DataFrame(rows, pd.Index(list(found), name="test"), columns, dtype=float)
+
+    def surrogate_test(
+        self,
+        statistic: Statistic = "time_asymmetry",
+        *,
+        lag: int = 1,
+        significance: float = 0.05,
+        alternative: Literal["two-sided", "smaller", "larger"] = "two-sided",
+        rank: int = 1,
+        seed: int | None = None,
+        convention: Convention = "rhrv",
+    ) -> SurrogateResult:
+        """Compare a statistic with that of series with the same spectrum but random phases.
+
+        Parameters
+        ----------
+        statistic : {"time_asymmetry", "cubed_differences"} or callable
+            RHRV's ``timeAsymmetry`` or ``timeAsymmetry2``, or a function of an array (ms).
+        lag : int
+            Beats, for the two named statistics.
+        significance, alternative, rank
+            There are just enough surrogates for the `rank` most extreme values to be significant.
+        seed : int, optional
+            As for R's ``set.seed``.
+        """
+        significance = _checks.number("significance", significance, above=0, at_most=1)
+        side = _checks.choice("alternative", alternative, _surrogates.ALTERNATIVES)
+        count = _surrogates.surrogate_count(significance, whole("rank", rank), side)
+        function, values = _statistic(statistic, whole("lag", lag)), self._series(convention)
+        found = _surrogates.surrogate_statistics(values, function, count, RandomStream(seed))
+        if found.data.size != 1:
+            raise HRVError(f"the statistic must return one number, not {found.data.size}")
+        others = pd.Series(found.surrogates[:, 0], name="statistic").rename_axis("surrogate")
+        return SurrogateResult(found.data.item(), others, found.p_value(side).item(), significance)

@@ -1,6 +1,5 @@
 """The embedding dimension by Cao's method (Cao, 1997)."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +11,13 @@ from rhrvpy._types import Floats, Ints
 from rhrvpy.nonlinear._lag import automatic_lag
 from rhrvpy.nonlinear._parallel import in_chunks, spans
 from rhrvpy.nonlinear._random import RandomStream
-from rhrvpy.nonlinear._series import require_variation, standardised, takens, vector_count
+from rhrvpy.nonlinear._series import (
+    aligned_zeros,
+    require_variation,
+    standardised,
+    takens,
+    vector_count,
+)
 
 _TITLE = "Cao's method"
 _JITTER = 1e-6  # of the least gap between values, so none if two are equal
@@ -78,20 +83,17 @@ def _divergence(values: Floats, dimension: int, lag: int, nearest: Ints) -> tupl
 
 def nearest_neighbours(values: Floats, lag: int, top: int) -> list[Ints]:
     """For each dimension up to `top`, the nearest neighbour of each vector with a next value."""
-    from rhrvpy.nonlinear._cao_kernels import BLOCK, FAR, find_nearest
+    from rhrvpy.nonlinear._cao_kernels import find_nearest
+    from rhrvpy.nonlinear._distance_kernels import BLOCK, sorted_columns
 
     counts = [values.size - dimension * lag for dimension in range(1, top + 1)]
-    order = np.argsort(values[: counts[0]])
-    blocks = math.ceil(order.size / BLOCK)
-    columns = np.full((top, blocks * BLOCK), FAR)
-    for axis, count in enumerate(counts):
-        used = np.flatnonzero(order < count)
-        columns[axis, used] = values[order[used] + axis * lag]
+    order, columns = sorted_columns(values, lag, counts)
+    blocks = columns.shape[1] // BLOCK
     embedding, trees = (values, order, values[order], columns), _trees(values, lag, counts)
     nearest = np.zeros((top, order.size), dtype=np.intp)
 
     def search(span: tuple[int, int]) -> None:
-        work = np.empty(BLOCK), np.empty(top), np.empty((top, blocks))
+        work = aligned_zeros((BLOCK,)), np.empty(top), np.empty((top, blocks))
         find_nearest(embedding, trees, span, work, np.empty_like(order), nearest)
 
     list(in_chunks(search, spans(order.size, 512), _TITLE))

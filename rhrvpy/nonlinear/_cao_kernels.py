@@ -7,10 +7,9 @@ curves. So distances come from a vectorised scan, and that tree is built only to
 
 from typing import Any
 
+from rhrvpy.nonlinear._distance_kernels import BLOCK, FAR, next_block, reset_block, widen_block
 from rhrvpy.nonlinear._jit import kernel, signed, unsigned
 
-BLOCK = 128
-FAR = 1e300
 _ALMOST = 1 - 0.001  # sides this near the longest compete for the cut
 
 
@@ -112,25 +111,6 @@ def _first_met(values: Any, vector: int, nodes: Any, cuts: Any, leaves: Any, cou
 
 
 @kernel
-def _widen(columns: Any, axis: int, block: int, own: int, distances: Any) -> float:
-    """Take one more coordinate into a block's distances, and return the least."""
-    centre, first, least = columns[axis, own], unsigned(block * BLOCK), FAR
-    for at in range(unsigned(BLOCK)):
-        distance = max(distances[at], abs(columns[unsigned(axis), first + at] - centre))
-        distances[at] = distance
-        least = distance if distance < least else least
-    return least
-
-
-@kernel
-def _reset(block: int, own: int, distances: Any) -> None:
-    for at in range(unsigned(BLOCK)):
-        distances[at] = 0.0
-    if own // BLOCK == block:
-        distances[own % BLOCK] = FAR
-
-
-@kernel
 def _scan(columns: Any, keys: Any, own: int, axes: int, work: Any) -> Any:
     """Find the least distance at each dimension, block by block outwards; return their range."""
     distances, best, least_in = work
@@ -138,19 +118,15 @@ def _scan(columns: Any, keys: Any, own: int, axes: int, work: Any) -> Any:
         best[axis] = FAR / 2
     left = right = own // BLOCK
     while True:
-        gap_left = keys[own] - keys[left * BLOCK - 1] if left else FAR
-        gap_right = keys[right * BLOCK] - keys[own] if right * BLOCK < keys.size else FAR
-        if min(gap_left, gap_right) > best[axes - 1]:
+        block = next_block(keys, own, left, right, best[axes - 1])
+        if block < 0:
             return left, right
-        if gap_left < gap_right:
-            block = left = left - 1
-        else:
-            block, right = right, right + 1
-        _reset(block, own, distances)
+        left, right = min(left, block), max(right, block + 1)
+        reset_block(block, own, distances)
         least = 0.0
         for axis in range(axes):
             if least <= best[axes - 1]:
-                least = _widen(columns, axis, block, own, distances)
+                least = widen_block(columns, axis, block, own, distances)
                 best[axis] = min(best[axis], least)
             least_in[axis, block] = least
 
@@ -176,9 +152,9 @@ def find_nearest(
             count = signed(0)
             for block in range(left, right):
                 if least_in[axis, block] == best[axis]:
-                    _reset(block, own, distances)
+                    reset_block(block, own, distances)
                     for each in range(axis + 1):
-                        _widen(columns, each, block, own, distances)
+                        widen_block(columns, each, block, own, distances)
                     for at in range(BLOCK):
                         if distances[at] == best[axis]:
                             leaves[count] = leaf_of[axis, order[block * BLOCK + at]]

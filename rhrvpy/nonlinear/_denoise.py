@@ -1,16 +1,15 @@
 """Nonlinear noise reduction by local averages (Schreiber, 1993)."""
 
 import math
-from typing import Any
 
 import numpy as np
 
 from rhrvpy._beats import NO_VARIATION
 from rhrvpy._errors import warn
 from rhrvpy._types import Floats
-from rhrvpy.nonlinear._neighbours import Neighbourhood, Span
+from rhrvpy.nonlinear._parallel import in_chunks, spans
 from rhrvpy.nonlinear._random import RandomStream
-from rhrvpy.nonlinear._series import require_variation, vector_count
+from rhrvpy.nonlinear._series import aligned_zeros, require_variation, takens, vector_count
 
 _TITLE = "noise reduction"
 
@@ -33,26 +32,41 @@ def reduce_noise(
 
     The default radius is three standard deviations of the dither.
     """
-    from rhrvpy.nonlinear._neighbour_kernels import average_neighbours
-
     count = vector_count(values, dimension, 1, 2, _TITLE)
     period = resolution(values) if sampling_rate is None else 1000 / sampling_rate
     radius = 3 * (period / math.sqrt(12)) if radius is None else radius
     dithered = values + random.uniform(values.size, -period / 2, period / 2)
-    boxes = np.minimum(dithered / radius, 2**62).astype(np.int64)
-    smoothed, middle = dithered.copy(), slice(dimension // 2, None)
-
-    def average(search: Any, span: Span, *scratch: Any) -> None:
-        held = np.empty((9, count)), np.zeros(9, dtype=np.int64)
-        average_neighbours(search, span, *scratch, boxes, dithered[middle], held, smoothed[middle])
-
-    list(Neighbourhood(dithered, dimension, 1, radius).sweep(average, _TITLE.capitalize()))
+    smoothed = dithered.copy()
+    smoothed[dimension // 2 :][:count] = _local_means(takens(dithered, dimension, 1), radius)
     if np.array_equal(smoothed, dithered):
         warn(
             f"no vectors of dimension {dimension} match within the radius of {radius:.4g} ms, so "
             "the intervals are only dithered; use a larger radius or a lower dimension"
         )
     return smoothed
+
+
+def _local_means(vectors: Floats, radius: float) -> Floats:
+    """Neighbours lie in the 3 × 3 boxes around a vector's first and last value.
+
+    They are added box by box, as in RHRV, which gives the same beat times to the last bit.
+    """
+    from rhrvpy.nonlinear._distance_kernels import average_neighbours
+
+    # Complex numbers sort by one part and then the other. Boxes are capped to stay whole numbers.
+    across, along = np.trunc(np.minimum(vectors[:, [0, -1]] / radius, 2**50)).T
+    boxes = across + 1j * along
+    order = np.argsort(boxes, kind="stable")
+    distinct, own = np.unique(boxes[order], return_inverse=True)
+    corners = np.add.outer([-1, 0, 1], [-1j, 2j])
+    ranges = np.searchsorted(boxes[order], distinct[:, None, None] + corners)[own]
+    columns, means = np.take(vectors.T, order, axis=1), np.empty(order.size)
+
+    def average(span: tuple[int, int]) -> None:
+        average_neighbours(columns, ranges, radius, span, aligned_zeros((1024,)), means)
+
+    list(in_chunks(average, spans(order.size, 2048), _TITLE.capitalize()))
+    return means[np.argsort(order)]
 
 
 def rebuilt_times(start: float, intervals: Floats) -> Floats:

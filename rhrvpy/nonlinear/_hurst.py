@@ -17,7 +17,9 @@ _EXACT_UP_TO = 340  # Peters (1994) takes the gamma functions' limit beyond this
 
 def hurst(values: Floats, sizes: list[int] | None = None) -> float:
     """By default from window sizes in the middle quarter of the logarithmic range, as in nolds."""
-    require_variation(values, _FEWEST if sizes is None else max(sizes), "the Hurst exponent")
+    require_variation(
+        values, _FEWEST if sizes is None else max(sizes, default=1), "the Hurst exponent"
+    )
     if sizes is None:
         exponents = (3 + 2 * np.arange(_SIZES) / _SIZES) / 8
         sizes = np.round(values.size**exponents).astype(int).tolist()

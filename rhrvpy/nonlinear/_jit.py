@@ -16,12 +16,11 @@ unsigned: Any = numba.uint64
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, to run without the GIL."""
-    # Neither flag changes a finite result; they let minima and maxima be vectorised.
-    options = {"nogil": True, "fastmath": {"nnan", "nsz"}, "no_cfunc_wrapper": True}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return numba.njit(cache=True, error_model="numpy", **options)(function)
+        return numba.njit(cache=True, **options)(function)
     except RuntimeError:  # neither the package's folder nor the user's cache can be written to
-        return numba.njit(error_model="numpy", **options)(function)
+        return numba.njit(**options)(function)
 
 
 def _count_bits(context: Any, word: Any) -> Any:

@@ -10,6 +10,7 @@ from rhrvpy import _rmath
 from rhrvpy._errors import TooShortError, warn
 from rhrvpy._types import Convention, Floats
 from rhrvpy.nonlinear._lag import autocorrelation
+from rhrvpy.nonlinear._parallel import serial_blas
 from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._regression import quadratic_residuals, residuals, running_squares, squares
 from rhrvpy.nonlinear._series import require_variation, standardised, takens
@@ -58,7 +59,8 @@ def linearity_tests(
         "Tsay": lambda: _tsay(scaled, max(order, 1)),
         "TarTest": lambda: _threshold(values, order, splits, convention),
     }
-    outcomes = {name: _or_nan(name, test) for name, test in tests.items()}
+    with serial_blas:
+        outcomes = {name: _or_nan(name, test) for name, test in tests.items()}
     percentiles = 100 * (splits[0] / rows), 100 * (splits[1] / rows)
     return LinearityTests(outcomes, order, np.array([each.p_value for each in by_lag]), percentiles)
 

@@ -1,14 +1,11 @@
 """The Lyapunov spectrum, from local linear maps (Eckmann et al., 1986)."""
 
-import math
-from typing import Any
-
 import numpy as np
 
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.nonlinear._parallel import in_chunks, spans
-from rhrvpy.nonlinear._series import require_variation, takens
+from rhrvpy.nonlinear._series import aligned_zeros, require_variation, takens
 
 _TITLE = "Lyapunov spectrum"
 _SINGULAR = 1e-10
@@ -17,9 +14,7 @@ _SINGULAR = 1e-10
 def lyapunov_spectrum(
     values: Floats, dimension: int, exponents: int, neighbours: int, theiler: int
 ) -> Floats:
-    """Per beat. Vectors of `dimension` find the neighbours; `exponents` of their values fit a map."""
-    from scipy.spatial import KDTree
-
+    """Per beat. Vectors of `dimension` find neighbours; `exponents` of their values fit a map."""
     stride, rest = divmod(dimension - 1, exponents - 1)
     if rest or not stride:
         raise HRVError(
@@ -27,33 +22,29 @@ def lyapunov_spectrum(
             f"and {exponents - 1}"
         )
     require_variation(values, dimension + stride + neighbours + 2 * theiler, f"the {_TITLE}")
-    tree = KDTree(takens(values[:-stride], dimension, 1), leafsize=32)
-    states = takens(values, exponents + 1, stride)
-
-    def maps(span: tuple[int, int]) -> Floats:
-        return _local_maps(tree, states, span, neighbours, theiler)
-
-    rows = np.vstack(list(in_chunks(maps, spans(tree.n, 512), _TITLE)))
-    return _mean_stretches(rows) / stride
-
-
-def _local_maps(
-    tree: Any, states: Floats, span: tuple[int, int], neighbours: int, theiler: int
-) -> Floats:
-    """For each vector, how its neighbours' next values depend on their present ones.
-
-    Neighbours as near as the last one needed are all used, so their order decides nothing.
-    """
-    own, vectors = np.arange(*span), tree.data[slice(*span)]
-    distances, found = tree.query(vectors, neighbours + 2 * theiler + 1, p=math.inf)
-    distances[np.abs(found - own[:, None]) <= theiler] = math.inf
-    balls = tree.query_ball_point(vectors, np.sort(distances)[:, neighbours - 1], p=math.inf)
-    products = np.empty((own.size, states.shape[1], states.shape[1]))
-    for centre, ball, out in zip(own, map(np.array, balls), products, strict=True):
-        offsets = states[ball[np.abs(ball - centre) > theiler]] - states[centre]
-        np.matmul(offsets.T, offsets, out=out)
+    products = _neighbour_products(values, dimension, stride, neighbours, theiler)
     inverses = np.linalg.pinv(products[:, :-1, :-1], _SINGULAR, hermitian=True)
-    return np.asarray(inverses @ products[:, :-1, -1:])[:, :, 0]
+    return _mean_stretches((inverses @ products[:, :-1, -1:])[:, :, 0]) / stride
+
+
+def _neighbour_products(
+    values: Floats, dimension: int, stride: int, neighbours: int, theiler: int
+) -> Floats:
+    """For each vector, the normal equations of its neighbours' next value on their present."""
+    from rhrvpy.nonlinear._distance_kernels import BLOCK, add_neighbour_products, sorted_columns
+
+    states = takens(values, (dimension - 1) // stride + 2, stride).copy()
+    order, columns = sorted_columns(values, 1, [len(states)] * dimension)
+    embedding = order, values[order], columns, theiler
+    products = np.zeros((*states.shape, states.shape[1]))
+
+    def add(span: tuple[int, int]) -> None:
+        found = np.empty_like(order), np.empty(order.size)
+        work = aligned_zeros((BLOCK,)), np.empty(neighbours), *found
+        add_neighbour_products(embedding, span, work, states, products)
+
+    list(in_chunks(add, spans(order.size, 512), _TITLE))
+    return products
 
 
 def _mean_stretches(rows: Floats) -> Floats:

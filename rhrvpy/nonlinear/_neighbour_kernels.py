@@ -60,39 +60,6 @@ def bin_neighbours(search: Any, span: Any, close: Any, row: Any, edges: Any, cou
 
 
 @kernel
-def average_neighbours(
-    search: Any, span: Any, close: Any, row: Any, boxes: Any, centres: Any, held: Any, out: Any
-) -> None:
-    """Average `centres` over each vector's neighbours.
-
-    RHRV adds them box by box, over the 3 × 3 boxes around the vector's first and last value. The
-    same order gives the same last bit, and so the same beat times for whatever follows.
-    """
-    values, filled = held
-    last = (search[5] - 1) * search[6]
-    for vector in range(span[0], span[1]):
-        _fill_row(search, vector, close, row)
-        for word in range(row.size):
-            bits = row[word]
-            while bits:
-                other = 64 * word + lowest_bit(bits)
-                bits &= bits - unsigned(1)
-                across = boxes[other] - boxes[vector]
-                along = boxes[other + last] - boxes[vector + last]
-                if other != vector and abs(across) < 2 and abs(along) < 2:
-                    box = 3 * across + along + 4
-                    values[box, filled[box]] = centres[other]
-                    filled[box] += 1
-        total, count = centres[vector], 1
-        for box in range(9):
-            for at in range(filled[box]):
-                total += values[box, at]
-            count += filled[box]
-            filled[box] = 0
-        out[vector] = total / count
-
-
-@kernel
 def _count_vertical(row: Any, lengths: Any) -> int:
     """Add a row's runs to the histogram of lengths; return the length of the last."""
     carry, began, length = unsigned(0), -1, 0

@@ -11,6 +11,7 @@ import numpy as np
 
 from rhrvpy._types import Floats, Ints, Mask
 from rhrvpy.nonlinear._parallel import in_chunks, spans
+from rhrvpy.nonlinear._series import aligned_zeros
 
 NO_WINDOW = -1
 """As a Theiler window: every pair counts, even a vector with itself."""
@@ -33,13 +34,6 @@ def close_ranges(ordered: Floats, radius: float) -> Any:
     ranges = np.empty((ordered.size, 2), dtype=np.int32)
     find_ranges(ordered, float(radius), ranges)
     return ranges
-
-
-def _aligned(rows: int, words: int) -> Any:
-    """Zeroed words that start on a cache line."""
-    raw = np.zeros(rows * words + 8, dtype=np.uint64)
-    start = -raw.__array_interface__["data"][0] % 64 // 8
-    return raw[start : start + rows * words].reshape(rows, words)
 
 
 class PairCounter:
@@ -131,7 +125,7 @@ class PairCounter:
     def _table(self, keys: Ints, key_count: int) -> tuple[Any, Any]:
         from rhrvpy.nonlinear._pair_kernels import fill_table
 
-        table = _aligned(min(keys.size, key_count) + 1, self._step)
+        table = aligned_zeros((min(keys.size, key_count) + 1, self._step), np.uint64)
         row_of = np.zeros(key_count + 1, dtype=np.int32)
         fill_table(keys, self._words, row_of, table)
         return table, row_of
@@ -145,7 +139,9 @@ class _Block:
 
         self._by_value, self._by_time, self._dimensions = by_value, by_time, dimensions
         self._usable = np.tile(usable, TILE)
-        self._work = tuple(_aligned(5, (TILE + dimensions[-1]) * (usable.size + 1)))
+        self._work = tuple(
+            aligned_zeros((5, (TILE + dimensions[-1]) * (usable.size + 1)), np.uint64)
+        )
 
     def add(self, ranges: Any, rows: Mask, start: int, stop: int, counts: Any = None) -> Any:
         """Add the marked rows' neighbours to `counts`; by default, to a new total."""

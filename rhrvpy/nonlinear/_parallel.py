@@ -5,6 +5,7 @@ Each run has a pool of its own, so nothing is left behind for a forked process t
 
 import os
 import sys
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -35,6 +36,34 @@ def thread_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     stated = os.environ.get("NUMBA_NUM_THREADS", "")
     return _limit.get() or (int(stated) if stated.isdecimal() else 0) or cores or 1
+
+
+class _SerialBlas:
+    """Holds BLAS to one thread for as long as anyone is inside.
+
+    Its own threads heed no limit, and on busy cores they slow tall, thin problems several times.
+    """
+
+    def __init__(self) -> None:
+        self._lock, self._users, self._restore = threading.Lock(), 0, ExitStack()
+
+    def __enter__(self) -> None:
+        import scipy.linalg  # noqa: F401  (only a library that is loaded can be limited)
+        from threadpoolctl import threadpool_limits
+
+        with self._lock:
+            if not self._users:
+                self._restore.enter_context(threadpool_limits(1, "blas"))
+            self._users += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._restore.close()
+
+
+serial_blas = _SerialBlas()
 
 
 def spans(count: int, size: int) -> list[tuple[int, int]]:

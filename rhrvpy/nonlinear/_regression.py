@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from rhrvpy._errors import TooShortError
 from rhrvpy._types import Floats
 from rhrvpy.nonlinear._parallel import in_chunks, spans
 
 _COLLINEAR = 1e-7  # as in R's lm
-_ROWS_A_PRODUCT = 2048
-_ROWS_AN_UPDATE = 96
+_ROWS_A_PRODUCT = 1024
 
 
 def squares(values: Floats) -> float:
@@ -54,7 +52,7 @@ def quadratic_residuals(columns: Floats, target: Floats) -> tuple[Floats, Floats
         return np.asarray(terms @ terms.T)
 
     parts = spans(target.size, _ROWS_A_PRODUCT)
-    normal = np.asarray(sum(in_chunks(gram, parts, "Tsay's test", threaded=False)))
+    normal = np.asarray(sum(in_chunks(gram, parts, "Tsay's test")))
     scale = np.sqrt(normal.diagonal())
     root, pivots, rank, _ = dpstrf(normal / np.outer(scale, scale), tol=1e-12)
     kept, full = pivots[:rank] - 1, linear
@@ -69,20 +67,10 @@ def quadratic_residuals(columns: Floats, target: Floats) -> tuple[Floats, Floats
 def running_squares(table: Floats, first: int) -> Floats:
     """The squared residuals of the last column on the others, summed over the first rows.
 
-    There is a sum for each number of rows from `first` to all. Each row adds its squared recursive
-    residual (Brown et al., 1975), and those of a block come from one Cholesky factor.
+    There is a sum for each number of rows from `first` to all.
     """
-    from scipy.linalg import solve_triangular
+    from rhrvpy.nonlinear._regression_kernels import rotate_rows_in
 
-    root = np.linalg.qr(table[:first], mode="r")
-    if (np.abs(root.diagonal()) <= _COLLINEAR * np.linalg.norm(root, axis=0))[:-1].any():
-        raise TooShortError("a quarter of the intervals are equal, so they cannot be split")
-    gains = [root[-1, -1:] ** 2]
-    for start in range(first, len(table), _ROWS_AN_UPDATE):
-        block = table[start : start + _ROWS_AN_UPDATE]
-        whitened = solve_triangular(root[:-1, :-1], block[:, :-1].T, trans="T").T
-        errors = block[:, -1] - whitened @ root[:-1, -1]
-        spread = np.linalg.cholesky(np.eye(len(block)) + whitened @ whitened.T)
-        gains.append(solve_triangular(spread, errors, lower=True) ** 2)
-        root = np.linalg.qr(np.vstack([root, block]), mode="r")
-    return np.cumsum(np.concatenate(gains))
+    root, sums = np.zeros((table.shape[1], table.shape[1])), np.empty(len(table))
+    rotate_rows_in(table.copy(order="C"), root, sums)
+    return sums[first - 1 :]

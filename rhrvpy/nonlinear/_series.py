@@ -1,6 +1,7 @@
 """The series that nonlinear methods analyse, and its delay vectors."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -68,3 +69,10 @@ def standardised(values: Floats) -> Floats:
     mean = float(rough + np.cumsum(wide - rough)[-1] / values.size)
     variance = float(np.cumsum((wide - mean) ** 2)[-1] / (values.size - 1))
     return (values - mean) / math.sqrt(variance)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: Any = np.float64) -> Any:
+    """Items of 8 bytes that start on a cache line, so that no vector load straddles two."""
+    raw = np.zeros(math.prod(shape) + 8, dtype=dtype)
+    start = -raw.__array_interface__["data"][0] % 64 // 8
+    return raw[start : start + raw.size - 8].reshape(shape)

@@ -18,9 +18,10 @@ ALTERNATIVES = ("two-sided", "smaller", "larger")
 _MOST_SURROGATES = 1_000_000
 
 
-def time_asymmetry(values: Floats) -> float:
-    """The mean of x[n] x[n+1]² - x[n]² x[n+1], which is 0 for a reversible series."""
-    earlier, later = values[:-1], values[1:]
+def time_asymmetry(values: Floats, lag: int = 1) -> float:
+    """The mean of x[n] x[n+lag]² - x[n]² x[n+lag], which is 0 for a reversible series."""
+    lag = _checks.integer("the lag", lag, at_most=values.size - 1)
+    earlier, later = values[:-lag], values[lag:]
     return _rmath.mean(earlier * later * (later - earlier))
 
 

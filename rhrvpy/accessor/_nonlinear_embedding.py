@@ -1,0 +1,225 @@
+"""Accessor methods for delay vectors, and for what is found from their neighbours."""
+
+import math
+from dataclasses import replace
+from typing import Any, Literal, SupportsIndex
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy import _checks
+from rhrvpy._beats import Beats
+from rhrvpy._types import Convention
+from rhrvpy.accessor._nonlinear_base import NonlinearBase, embedding, optional_positive, whole
+from rhrvpy.accessor._nonlinear_results import EmbeddingResult, LagResult, RQAResult
+from rhrvpy.nonlinear import _lag
+from rhrvpy.nonlinear._cao import cao_curves
+from rhrvpy.nonlinear._denoise import rebuilt_times, reduce_noise
+from rhrvpy.nonlinear._neighbours import Neighbourhood
+from rhrvpy.nonlinear._random import RandomStream
+from rhrvpy.nonlinear._rqa import quantify
+from rhrvpy.nonlinear._series import MAX_DIMENSION, series, takens
+
+Rule = Literal["first_e_decay", "first_zero", "first_minimum", "first_value"]
+
+
+class EmbeddingMethods(NonlinearBase):
+    def takens(
+        self, m: SupportsIndex, lag: SupportsIndex = 1, *, convention: Convention = "rhrv"
+    ) -> pd.DataFrame:
+        """The delay vectors of `m` intervals (ms), `lag` beats apart.
+
+        Rows are indexed by the time of a vector's first interval, columns by delay in beats.
+        """
+        source, lag = self._source(), whole("lag", lag)
+        intervals = source.beats.intervals(_checks.convention(convention))
+        vectors = takens(series(intervals), whole("m", m, MAX_DIMENSION), lag).copy()
+        delays = pd.Index(lag * np.arange(vectors.shape[1]), name="delay")
+        return pd.DataFrame(vectors, source.index(intervals.time[: len(vectors)]), delays)
+
+    def time_lag(
+        self,
+        technique: Literal["acf", "ami"] = "acf",
+        rule: Rule = "first_e_decay",
+        *,
+        value: float = 1 / math.e,
+        max_lag: int | None = None,
+        bins: int | None = None,
+        convention: Convention = "rhrv",
+    ) -> LagResult:
+        """The lag at which intervals stop resembling each other.
+
+        Parameters
+        ----------
+        technique : {"acf", "ami"}
+            Autocorrelation, or average mutual information.
+        rule : {"first_e_decay", "first_zero", "first_minimum", "first_value"}
+            Where the curve falls to 1/e of its start or to 0, first turns, or falls to `value`.
+        max_lag : int, optional
+            Beats. By default half the intervals for "acf", and their square root for "ami".
+        bins : int, optional
+            Of the mutual information's histogram; by default the cube root of the count.
+
+        Returns
+        -------
+        LagResult
+            ``lag`` in beats, and the ``curve``.
+        """
+        rule_name, value = _checks.choice("rule", rule, _lag.RULES), _checks.number("value", value)
+        curve = _lag.lag_curve(
+            self._series(convention),
+            _checks.choice("technique", technique, _lag.TECHNIQUES),
+            None if max_lag is None else whole("max_lag", max_lag),
+            None if bins is None else whole("bins", bins, _lag.MAX_BINS),
+        )
+        shown = pd.Series(curve.values, name=_lag.TECHNIQUES[technique]).rename_axis("lag")
+        return LagResult(curve.lag(rule_name, value), shown, curve.level(rule_name, value))
+
+    def embedding_dimension(
+        self,
+        lag: SupportsIndex = 1,
+        *,
+        max_m: int = 15,
+        beats: int | None = 5000,
+        threshold: float = 0.95,
+        max_change: float = 0.05,
+        seed: int | None = 0,
+        convention: Convention = "rhrv",
+    ) -> EmbeddingResult:
+        """The embedding dimension by Cao's method (Cao, 1997).
+
+        Parameters
+        ----------
+        max_m : int
+            The highest dimension searched for neighbours. The result is at most 2 less.
+        beats : int or None
+            How many to use, from the middle of the recording; None for all.
+        threshold, max_change : float
+            The result is the first dimension at which E1 is at least `threshold`, and changes by
+            less than the fraction `max_change` to the next.
+        seed : int or None
+            As for R's ``set.seed``. RHRV adds a trace of noise if no two intervals are equal.
+
+        Returns
+        -------
+        EmbeddingResult
+            ``dimension``, and the ``curves`` E1 and E2.
+        """
+        threshold = _checks.number("threshold", threshold)
+        max_change = _checks.number("max_change", max_change, at_least=0)
+        found = cao_curves(
+            self._series(convention),
+            whole("lag", lag),
+            _checks.integer("max_m", max_m, at_least=3, at_most=MAX_DIMENSION),
+            None if beats is None else whole("beats", beats),
+            RandomStream(seed),
+        )
+        index = pd.RangeIndex(1, found.e1.size + 1, name="m")
+        curves = pd.DataFrame({"E1": found.e1, "E2": found.e2}, index)
+        return EmbeddingResult(found.reported_dimension(threshold, max_change), curves, threshold)
+
+    def _neighbourhood(self, m: Any, lag: Any, radius: Any, convention: str) -> Neighbourhood:
+        values, radius = self._series(convention), _checks.number("radius", radius, above=0)
+        return Neighbourhood(values, *embedding(values, m, lag), radius)
+
+    def rqa(
+        self,
+        m: SupportsIndex | None = None,
+        lag: SupportsIndex | None = None,
+        *,
+        radius: float,
+        min_diagonal: int = 2,
+        min_vertical: int = 2,
+        border: int = 2,
+        convention: Convention = "rhrv",
+    ) -> RQAResult:
+        """Recurrence quantification analysis.
+
+        Parameters
+        ----------
+        m, lag : int, optional
+            The embedding; chosen from the data if left out.
+        radius : float
+            ms. Vectors recur if they are closer than this in every coordinate.
+        min_diagonal, min_vertical : int
+            The shortest lines that count.
+        border : int
+            TREND leaves out the diagonals that are shorter than this.
+
+        Returns
+        -------
+        RQAResult
+            Its ``indices`` are REC, RATIO, DET, DIV, Lmax, Lmean, LmeanWithoutMain, ENTR, TREND,
+            LAM, Vmax and Vmean.
+        """
+        limits = {"min_diagonal": min_diagonal, "min_vertical": min_vertical, "border": border}
+        diagonal, vertical, border = (whole(name, value) for name, value in limits.items())
+        near = self._neighbourhood(m, lag, radius, convention)
+        found = quantify(near, diagonal, vertical, border, convention)
+        lengths = pd.RangeIndex(1, near.count + 1, name="length")
+        lines = pd.DataFrame({"diagonal": found.diagonal, "vertical": found.vertical}, lengths)
+        return RQAResult(
+            pd.Series(found.indices, dtype=float),
+            lines[lines.any(axis=1)],
+            pd.Series(found.rate, lengths[:-1].rename("distance"), name="recurrence_rate"),
+            near.dimension,
+            near.lag,
+            near.radius,
+        )
+
+    def recurrence_matrix(
+        self,
+        m: SupportsIndex | None = None,
+        lag: SupportsIndex | None = None,
+        *,
+        radius: float,
+        convention: Convention = "rhrv",
+    ) -> Any:
+        """Which vectors recur, as a ``scipy.sparse.csr_array`` of booleans.
+
+        The arguments are those of `rqa`. Over 100 million recurrences are refused.
+        """
+        return self._neighbourhood(m, lag, radius, convention).sparse()
+
+    def reduce_noise(
+        self,
+        m: SupportsIndex | None = None,
+        *,
+        radius: float | None = None,
+        fs: float | None = None,
+        seed: int | None = None,
+        convention: Convention = "rhrv",
+    ) -> pd.DataFrame:
+        """Undo quantisation: dither the intervals, then average each over its neighbours.
+
+        Parameters
+        ----------
+        m : int, optional
+            The embedding dimension; chosen from the data if left out.
+        radius : float, optional
+            ms. By default three standard deviations of the dither.
+        fs : float, optional
+            The ECG's sampling rate, Hz; by default estimated from the intervals.
+        seed : int, optional
+            As for R's ``set.seed``.
+        convention : {"rhrv", "standard"}
+            RHRV rebuilds the beat times from the new intervals, which closes up every hole. The
+            standard convention keeps them.
+
+        Returns
+        -------
+        DataFrame
+            A beat table.
+        """
+        radius, fs = optional_positive("radius", radius), optional_positive("fs", fs)
+        source, random = self._source(), RandomStream(seed)
+        intervals = source.beats.intervals(_checks.convention(convention))
+        values, used = series(intervals), np.isin(source.beats.time, intervals.time)
+        smoothed = reduce_noise(values, embedding(values, m, 1, random)[0], random, radius, fs)
+        time, rr = source.beats.time.copy(), source.beats.rr.copy()
+        if convention == "standard":
+            rr[used] = smoothed
+            return source.table(replace(source.beats, rr=rr))
+        time[used] = rebuilt_times(intervals.time[0], smoothed)
+        rr[used] = Beats.from_times(time[used]).rr
+        return source.table(Beats(time, rr, rr), used)
