@@ -1,7 +1,7 @@
 """RHRVEasy, RHRVEasyStats and SaveHRVIndices."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -18,7 +18,8 @@ from rhrvpy.cohort._export import xlsx
 from rhrvpy.cohort._paths import Entry, folder_name
 from rhrvpy.cohort._statistics import CORRECTIONS, checked_significance
 from rhrvpy.compat._calls import match_choice, rhrv_function
-from rhrvpy.compat._easy._indices import Plan, linear_indices, plan_for
+from rhrvpy.compat._easy._indices import file_indices, plan_for
+from rhrvpy.compat._easy._nonlinear import Nonlinear
 from rhrvpy.compat._easy._result import RHRVEasyResult
 from rhrvpy.compat._values import RList
 from rhrvpy.io._folders import recordings_in
@@ -52,11 +53,13 @@ def _recordings(folders: Any, format: str) -> list[Entry]:
     return sorted(found, key=lambda entry: (entry.file.name, entry.group))
 
 
-def _indices(found: list[Entry], plan: Plan, cores: int | None, verbose: bool) -> pd.DataFrame:
+def _indices(
+    found: list[Entry], analyse: Callable[[Path], Any], cores: int | None, verbose: bool
+) -> pd.DataFrame:
     files = [entry.file.absolute() for entry in found]
     outcomes = {}
     for at, outcome in with_progress(
-        run_batch(partial(linear_indices, plan), files, cores),
+        run_batch(analyse, files, cores),
         len(files),
         False if verbose else None,
     ):
@@ -98,16 +101,22 @@ def RHRVEasy(
     Each file is loaded as `format` (see LoadBeat), filtered, and stripped of its first beat.
     `typeAnalysis` is "fourier" or "wavelet". `nJobs` of 0 or less uses all cores. Further
     arguments, such as ``size``, ``freqhr`` or ``LFmin``, go to the steps that have them.
+
+    `nonLinear` adds the correlation dimension, sample entropy, largest Lyapunov exponent, SD1 and
+    SD2, and with `doRQA` the measures of recurrence. They involve random dither: call ``set_seed``
+    first for numbers that can be repeated, whatever `nJobs` is.
     """
     settings = _options(verbose, significance, correctionMethod)
     wavelet = match_choice("typeAnalysis", typeAnalysis, ("fourier", "wavelet")) == "wavelet"
     if saveHRVIndicesInPath is not None and not as_path(saveHRVIndicesInPath).is_dir():
         raise HRVError(f"{saveHRVIndicesInPath}: no such folder to save the indices in")
     cores = math.ceil(nJobs) if _checks.number("nJobs", nJobs) > 0 else None
-    plan = plan_for(format, wavelet, options)
-    result = RHRVEasyResult.of(
-        _indices(_recordings(folders, format), plan, cores, settings.verbose), settings
-    )
+    plan, found = plan_for(format, wavelet, options), _recordings(folders, format)
+    nonlinear = None
+    if _checks.flag("nonLinear", nonLinear):
+        nonlinear = Nonlinear.from_shared_stream(_checks.flag("doRQA", doRQA))
+    indices = _indices(found, partial(file_indices, plan, nonlinear), cores, settings.verbose)
+    result = RHRVEasyResult.of(indices, settings)
     if saveHRVIndicesInPath is not None:
         SaveHRVIndices(result, saveHRVIndicesInPath)
     return result

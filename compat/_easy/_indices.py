@@ -14,6 +14,7 @@ from rhrvpy._time_domain import RHRV_INDICES
 from rhrvpy.compat import _psd
 from rhrvpy.compat._calls import python_name
 from rhrvpy.compat._create import CreateFreqAnalysis, CreateHRVData
+from rhrvpy.compat._easy._nonlinear import Nonlinear
 from rhrvpy.compat._heart_rate import BuildNIHR, FilterNIHR, InterpolateNIHR
 from rhrvpy.compat._loaders import LoadBeat
 from rhrvpy.compat._power_bands import CalculatePowerBand
@@ -97,9 +98,13 @@ def _band_power(plan: Plan, hrv: HRVData) -> list[float]:
     return list(_psd.CalculateEnergyInPSDBands(hrv, **plan.energy).tolist())
 
 
-def linear_indices(plan: Plan, file: Path) -> dict[str, float]:
-    hrv = prepared(plan, file)
+def _linear_indices(plan: Plan, hrv: HRVData) -> dict[str, float]:
     time = CreateTimeAnalysis(hrv, **plan.time).TimeAnalysis[0]
     return {name: time[name] for name in RHRV_INDICES} | dict(
         zip(BAND_NAMES, _band_power(plan, hrv), strict=True)
     )
+
+
+def file_indices(plan: Plan, nonlinear: Nonlinear | None, file: Path) -> dict[str, float]:
+    hrv = prepared(plan, file)
+    return _linear_indices(plan, hrv) | (nonlinear.indices(hrv) if nonlinear else {})
