@@ -8,13 +8,12 @@ from datetime import datetime
 
 from rhrvpy import _rmath
 from rhrvpy._errors import HRVError, naming, warn
-from rhrvpy._files import read_bytes
 from rhrvpy._types import PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
 from rhrvpy.compat._values import HRVData
 from rhrvpy.io._clock import NO_DATE
-from rhrvpy.io._decode import decode
+from rhrvpy.io._decode import read_text
 from rhrvpy.io._edf import Edf
 from rhrvpy.io._watches import LOGS
 
@@ -25,7 +24,7 @@ def _load_log(
     file = record_file(folder, name)
     say(hrv, f"Loading intervals from {file}")
     with naming(str(file)):
-        log = LOGS[maker](decode(read_bytes(file)))
+        log = LOGS[maker](read_text(file))
         rr = log.intervals()
         if not rr.all():
             warn(f"left out {(rr == 0).sum()} intervals of 0")

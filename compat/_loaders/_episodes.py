@@ -2,7 +2,6 @@
 
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, naming, warn
-from rhrvpy._files import read_bytes
 from rhrvpy._types import PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._episode_table import add_episodes
@@ -10,7 +9,7 @@ from rhrvpy.compat._loaders._store import record_file
 from rhrvpy.compat._values import HRVData
 from rhrvpy.io._cells import CLOCK
 from rhrvpy.io._clock import DAY, seconds_of_day
-from rhrvpy.io._decode import decode
+from rhrvpy.io._decode import read_text
 from rhrvpy.io._episodes import episodes_in_text
 
 _FIELDS = {"start": "InitTime", "tag": "Type", "duration": "Duration", "value": "Value"}
@@ -45,7 +44,7 @@ def LoadEpisodesAscii(
         raise HRVError(f"InitTime must read like '23:59:59', not {InitTime!r}")
     file, header = record_file(RecordPath, FileName), _checks.flag("header", header)
     with naming(str(file)):
-        text = decode(read_bytes(file))
+        text = read_text(file)
         table = episodes_in_text(_without_first_episode(text) if header else text)
         table["start"] -= seconds_of_day(began)
         if Tag != "":

@@ -9,14 +9,13 @@ import numpy as np
 from rhrvpy import _checks
 from rhrvpy._beats import unit_doubt
 from rhrvpy._errors import HRVError, naming, warn
-from rhrvpy._files import read_bytes
 from rhrvpy._table import times_from_intervals
 from rhrvpy._types import Floats, PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
 from rhrvpy.compat._values import HRVData
 from rhrvpy.io._clock import running_clock
-from rhrvpy.io._decode import decode
+from rhrvpy.io._decode import read_text
 from rhrvpy.io._guess import counts_rows, is_clock
 from rhrvpy.io._names import role
 from rhrvpy.io._tabular import checked_intervals
@@ -34,7 +33,7 @@ def _start(text: Any) -> DateTime:
 
 def _column(file: Path, kind: Literal["times", "intervals"]) -> Floats:
     """RHRV takes the first column. So do we, unless names or values show that it holds no beats."""
-    columns = [c for c in parse_table(decode(read_bytes(file))) if c.holds in ("number", "clock")]
+    columns = [c for c in parse_table(read_text(file)) if c.holds in ("number", "clock")]
     fitting = [column for column in columns if role(column.name) == kind]
     if len(columns) > 1:
         fitting = [

@@ -16,8 +16,8 @@ from rhrvpy.io._wfdb_header import Header, read_header
 
 
 def _header(folder: PathLike, record: PathLike | int) -> Header:
-    """R takes a number for the name of such a record as 100."""
-    return read_header(record_file(folder, str(record) if type(record) is int else record, ".hea"))  # type: ignore[arg-type]
+    name = str(record) if isinstance(record, int) else record  # R takes 100 for "100"
+    return read_header(record_file(folder, name, ".hea"))
 
 
 def _start(header: Header) -> datetime:

@@ -13,6 +13,7 @@ from rhrvpy._types import Floats, Ints
 from rhrvpy.io._numbers import parse_lines
 
 CellType = Literal["number", "clock", "date", "missing", "text"]
+VALUES = ("number", "clock", "date")
 
 DATE = r"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3,9})[-/.]\d{2,4}|\d\d? [A-Za-z]{3,9} \d{4}"
 CLOCK = re.compile(
@@ -21,19 +22,20 @@ CLOCK = re.compile(
     r" ?(?P<half>[AaPp][Mm])? ?(?P<zone>Z|UTC|GMT|[-+]\d\d(?::?\d\d)?)?\]?",
     re.ASCII,
 )
+_DATE = re.compile(DATE, re.ASCII)
 _NUMBER = re.compile(
     r"[-+]?[.,]?\d+(?:[.,]\d*|['’ ]\d{3}(?!\d))*+(?:[eE][-+]?\d+)?(?: ?m?s)?", re.ASCII
 )
 _MISSING = frozenset(("", "na", "nan", "n/a", "#n/a", "<na>", "nat", "null", "none", "-", "--"))
 _UNIT = re.compile(r"(?<=\d) ?m?s$", re.MULTILINE)
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)['’ ](?=\d{3}(?!\d))")
-_SAMPLE = 60  # cells
+_SAMPLE = 30  # cells
 
 
 def cell_type(cell: str) -> CellType:
     if cell.lower() in _MISSING:
         return "missing"
-    if re.fullmatch(DATE, cell) and not re.fullmatch(r"\d{1,3}(\.\d{3})+", cell):
+    if _DATE.fullmatch(cell) and not re.fullmatch(r"\d{1,3}(\.\d{3})+", cell):
         return "date"
     if _NUMBER.fullmatch(cell):
         return "number"
@@ -44,18 +46,27 @@ def usual_type(cells: list[str]) -> CellType:
     """What most of the cells that are not missing hold."""
     counts = Counter(map(cell_type, cells))
     del counts["missing"]
-    return counts.most_common(1)[0][0] if counts else "missing"
+    return max(counts, key=lambda found: (counts[found], found != "text"), default="missing")
+
+
+def all_grouped(text: str, mark: str) -> bool:
+    """Whether every cell with the mark could have it between thousands."""
+    cells = [cell for cell in text.split("\n") if mark in cell]
+    grouped = re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+")
+    return bool(cells) and all(map(grouped.fullmatch, cells))
 
 
 def _groups_thousands(text: str, mark: str) -> bool:
-    """Whether 1,023 stands among such as 812, where it cannot be a little over one."""
-    cells = [cell for cell in text.split("\n") if cell[:1].isdigit()]
-    grouped = re.compile(rf"[1-9]\d{{0,2}}(?:\{mark}\d{{3}})+")
-    if not all(grouped.fullmatch(cell) for cell in cells if mark in cell):
+    """Whether 1,023 stands among such as 812 or 812.5, where it cannot be a little over one."""
+    # The first lines spare a long file the full test.
+    opening = text[:200].rpartition("\n")[0]
+    if (mark in opening and not all_grouped(opening, mark)) or not all_grouped(text, mark):
         return False
-    sizes = [len(cell) for cell in cells if mark not in cell and cell != "0"]
-    small = any(cell[1:2] == mark for cell in cells)
-    return any(cell.count(mark) > 1 for cell in cells) or (small and set(sizes) == {3})
+    cells = [cell for cell in text.split("\n") if cell[:1].isdigit()]
+    if ("." if mark == "," else ",") in text or any(cell.count(mark) > 1 for cell in cells):
+        return True
+    sizes = {len(cell) for cell in cells if mark not in cell and cell != "0"}
+    return sizes == {3} and any(cell[1:2] == mark for cell in cells)
 
 
 def _with_decimal_points(text: str) -> str:
@@ -63,21 +74,16 @@ def _with_decimal_points(text: str) -> str:
         text = _UNIT.sub("", text)
     if " " in text or "'" in text or "’" in text:
         text = _SPACED_THOUSANDS.sub("", text)
-    if "," in text:
-        if re.search(r"\.\d{3},\d", text):
-            return text.replace(".", "").replace(",", ".")
-        if re.search(r",\d{3}\.\d", text) or _groups_thousands(text, ","):
-            return text.replace(",", "")
-        return text.replace(",", ".")
-    # The first lines spare a long file the full test.
-    if "." in text and all(
-        _groups_thousands(part, ".") for part in (text[:4000].rpartition("\n")[0], text)
+    if "," in text and (re.search(r",\d{3}\.\d", text) or _groups_thousands(text, ",")):
+        return text.replace(",", "")
+    if "." in text and (
+        ("," in text and re.search(r"\.\d{3},\d", text)) or _groups_thousands(text, ".")
     ):
-        return text.replace(".", "")
-    return text
+        text = text.replace(".", "")
+    return text.replace(",", ".")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Column:
     name: str
     """Empty if the table has no header."""

@@ -18,6 +18,7 @@ NO_DATE = datetime(1900, 1, 1)
 _DAY_FIRST = ("%d-%m-%Y", "%d-%m-%y")
 _MONTH_FIRST = ("%m-%d-%Y", "%m-%d-%y")
 _UNAMBIGUOUS = ("%Y-%m-%d", "%d-%b-%Y", "%d-%b-%y", "%d-%B-%Y")
+_SPREADSHEET_1970 = 25_569  # days
 _UNIX_YEARS = (6e8, 4.2e9)  # s: 1989 to 2103
 
 
@@ -97,17 +98,15 @@ def _matches(column: Column) -> tuple[list[int], list[re.Match[str]]]:
     rows: list[int] = []
     found: list[re.Match[str]] = []
     for row, cell in enumerate(column.cells):
-        if (
-            cell_type_is_date := (match := CLOCK.fullmatch(cell)) is None
-            and cell_type(cell) == "date"
-        ):
+        match = CLOCK.fullmatch(cell)
+        if not match and cell_type(cell) == "date":
             match = CLOCK.fullmatch(f"{cell} 0:0:0")  # how spreadsheets show midnight
         if match and int(match["third"] or 0) <= 60 > int(match["second"]):
             if found and bool(match["date"]) != bool(found[0]["date"]):
                 column.refuse(row, f"is not written like {found[0][0]!r}")
             rows.append(row)
             found.append(match)
-        elif match or cell_type_is_date or cell_type(cell) != "missing":
+        elif cell_type(cell) != "missing":
             column.refuse(row, "is not a time such as 23:59:59.5 or 2020-12-31 23:59:59.5")
     return rows, found
 
@@ -155,4 +154,7 @@ def numeric_clock(values: Floats, scale: float) -> Clock:
         return Clock(values * scale)
     # Numbers this large are no finer than a microsecond.
     elapsed = np.round((values - first) * scale, 6)
-    return Clock(elapsed, None if scale > 1 else unix_time(first * scale), absolute=True)
+    start = unix_time(first * scale - _SPREADSHEET_1970 * DAY * (scale == DAY))
+    if start and scale == DAY:  # a spreadsheet's days, which have no time zone
+        start = start.round("ms").tz_localize(None)
+    return Clock(elapsed, start, absolute=True)

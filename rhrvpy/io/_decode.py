@@ -21,7 +21,9 @@ _LOOKALIKES = {
     **dict.fromkeys("\u00a0\u2009\u202f\u3000", " "),
     **dict.fromkeys("\x85\u2028\u2029", "\n"),
     "\u2212": "-",
+    **{chr(ord(ordinary) + 0xFEE0): ordinary for ordinary in "0123456789.:-"},  # full width
 }
+_WINDOWS_1252 = {0xDC00 + at: bytes([at]).decode("cp1252", "replace") for at in range(128, 256)}
 
 
 def _marked_encoding(content: bytes) -> str | None:
@@ -55,21 +57,34 @@ def _as_text(content: bytes, encoding: str | None) -> str:
         except (UnicodeError, LookupError):
             continue
     # Numbers read alike in all legacy code pages; only names and tags depend on this choice.
-    return content.decode("cp1252", "replace")
+    return content.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
+
+
+def is_unicode(content: bytes) -> bool:
+    return bool(_marked_encoding(content)) or content.decode("utf-8", "replace").encode() == content
 
 
 def decode(content: bytes, encoding: str | None = None) -> str:
-    """The text, with newlines for line ends, and spaces for what only looks like one."""
-    text = _as_text(content, encoding).rstrip("\x00\x1a")
-    if not text.isascii():
-        for lookalike, plain in _LOOKALIKES.items():
-            text = text.replace(lookalike, plain)
+    """The text, with newlines for line ends."""
+    text = _as_text(content, encoding).rstrip("\x00\x1a").removeprefix("\ufeff")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if is_binary(text[:4000].encode("utf-8", "replace")):
         raise HRVError("the file is not text, nor in a binary format that can be read")
     if not text or text.isspace():
         raise HRVError("the file is empty")
+    return text
+
+
+def read_text(file: Path, encoding: str | None = None) -> str:
+    return plain(decode(read_bytes(file), encoding))
+
+
+def plain(text: str) -> str:
+    """With ordinary spaces, digits and signs in place of what only looks like them."""
+    if not text.isascii():
+        for lookalike, ordinary in _LOOKALIKES.items():
+            text = text.replace(lookalike, ordinary)
     return text
 
 

@@ -42,23 +42,25 @@ def _pairs_are_columns(lines: list[str]) -> bool:
     if len(pairs) < 3 or not all(pairs):
         return False
     steps = np.diff([int(pair[1]) for pair in pairs if pair])
-    if (
-        (steps == 1).all()
-        or (steps > 30).all()
-        and len({len(line) - line.find(",") for line in lines}) <= 3
-    ):
+    if (steps == 1).all() or (steps > 30).all():
         return True
     joined = np.diff([float(line.replace(",", ".")) for line in lines])
     return bool((steps >= 0).all() and steps.sum() > len(lines) / 4 and (joined <= 0).any())
 
 
+def _names_columns(line: str, mark: str) -> int:
+    """How many columns the line names; 0 if it is data or prose."""
+    names = [name.strip('" ') for name in line.split(mark)]
+    if any(cell_type(name) != "text" for name in names[1:]) or names[0][:1].isdigit():
+        return 0
+    return len(names) if any(map(role, names)) or " " not in line else 0
+
+
 def _comma_is_in_numbers(rows: list[str], head: list[str]) -> bool:
     """Whether commas mark decimals or thousands, rather than separate cells."""
     widths = {row.count(",") for row in rows}
-    for line in head:
-        names = line.split(",")
-        if widths == {len(names) - 1} and not re.search(r"\d", names[0]) and any(map(role, names)):
-            return False
+    if len(widths) == 1 and any(_names_columns(line, ",") == max(widths) + 1 for line in head):
+        return False
     if all(map(_GROUPED.fullmatch, rows)) and len(widths) > 1:
         return True
     if all(map(_COMMA_NUMBER.fullmatch, rows)):
@@ -91,6 +93,14 @@ def find_delimiter(rows: list[str], head: list[str]) -> str:
     stripped = [line.strip() for line in head]
     if 2 * sum("," in row for row in bare) > len(bare) and not _comma_is_in_numbers(bare, stripped):
         return ","
+    for mark in ";\t,":  # rows may leave their empty last cells out
+        in_numbers = any(mark in row and cell_type(row) == "number" for row in bare)
+        if (
+            not in_numbers
+            and len(bare[-1].split()) == 1
+            and any(mark in line and _names_columns(line, mark) for line in stripped)
+        ):
+            return mark
     several = [row for row in bare if len(row.split()) > 1]
     # "812 790" on every line is two columns, but "1 023" among "812" is one number.
     alone = all(cell_type(row) in ("number", "clock") for row in several) and not (

@@ -45,22 +45,35 @@ def summed_times(values: Floats, scale: float, lost: Floats, first: float = 0.0)
     return times_from_intervals(values, scale)[1:] + (first + np.cumsum(lost))
 
 
-def ending_times(clock: Floats, values: Floats, scale: float) -> Floats:
-    """The time at which each interval ends, whether the clock marks its end or its beginning."""
+def _marks_beginnings(clock: Floats, seconds: Floats) -> bool:
+    """Whether the clock gives the time at which each interval begins, as HRVAS's does."""
+    at_end, at_beginning = (
+        np.minimum(np.abs(np.diff(clock) - part), 0.3).sum() for part in (seconds[1:], seconds[:-1])
+    )
+    return bool(clock[0] == 0 if abs(at_end - at_beginning) < 1e-6 else at_beginning < at_end)
+
+
+def ending_times(
+    clock: Floats, values: Floats, scale: float, skipped: Floats, *, from_zero: bool
+) -> tuple[Floats, float]:
+    """The time at which each interval ends, and what the clock shows at 0 s.
+
+    `skipped` has the seconds known to be missing before each interval. `from_zero` puts the first
+    beat at 0 s, and otherwise the clock's own zero is kept.
+    """
     seconds, steps = values * scale, np.diff(clock)
-    misfits = steps - seconds[1:], steps - seconds[:-1]
-    at_end, at_beginning = (np.minimum(np.abs(misfit), 0.3).sum() for misfit in misfits)
-    tied = abs(at_end - at_beginning) < 1e-6
-    begins = bool(clock[0] == 0 if tied else at_beginning < at_end)
-    misfit, end = misfits[begins], clock + seconds * begins
+    begins = _marks_beginnings(clock, seconds)
+    misfit, end = steps - (seconds[:-1] if begins else seconds[1:]), clock + seconds * begins
+    first = float(clock[0] if begins else clock[0] - seconds[0])
+    zero = first if from_zero else 0.0
     if (misfit > -EXACT).all() and (misfit.size < 3 or (misfit < EXACT).mean() > 0.1):
         if begins:
             end[:-1] = np.where(misfit < EXACT, clock[1:], end[:-1])
-        return end
+        return end - zero, zero
     least = np.median(seconds) / 2 + _rounding(clock)
-    ticks = clock.size / (np.count_nonzero(steps) + 1)
-    lost = lost_time(end - np.cumsum(seconds), least, ticks)
-    return summed_times(values, scale, lost, clock[0] if begins else clock[0] - seconds[0])
+    rows_per_tick = clock.size / (np.count_nonzero(steps) + 1)
+    lost = skipped + lost_time(end - np.cumsum(seconds + skipped), least, rows_per_tick)
+    return summed_times(values, scale, lost, first - zero), zero
 
 
 def opens_run(time: Floats, rr: Floats) -> Mask:

@@ -11,6 +11,7 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from rhrvpy._errors import HRVError
@@ -132,7 +133,7 @@ class Edf:
 
     def annotations(self) -> Annotations:
         rows = [
-            (found[1], found[2] or b"0", _text(text))
+            (_text(found[1]), _text(found[2] or b"0"), _text(text))
             for signal in self._annotation_signals()
             for record in self._lists(signal)
             for found in record
@@ -140,7 +141,7 @@ class Edf:
             if text
         ]
         onsets, durations = (
-            parse_lines(b"\n".join(row[at] for row in rows).decode())[: len(rows)] for at in (0, 1)
+            parse_lines("\n".join(row[at] for row in rows))[: len(rows)] for at in (0, 1)
         )
         return Annotations(onsets, durations, [row[2] for row in rows])
 
@@ -178,24 +179,24 @@ class Edf:
         return values, fs, self._fields["unit"][at]
 
 
-def _annotated_beats(annotations: Annotations, annotator: str | None) -> Reading | None:
+def _annotated_beats(annotations: Annotations, annotator: str | None) -> pd.DataFrame | None:
     texts = set(annotations.texts)
     named = {annotator} if annotator else {text for text in texts if _BEAT_TEXT.fullmatch(text)}
     if named & texts:
-        return Reading(table_of_times(annotations.times_of(named)[0]), "times", "s")
+        return table_of_times(annotations.times_of(named)[0])
     time, labels = annotations.times_of(set(BEAT_SYMBOLS.values()))
     if annotator or not typical(np.diff(time)) < _SLOWEST:
         return None
     # "R" on its own marks R waves, not a bundle branch block.
     symbols = None if set(labels) == {"R"} else np.array(labels)
-    return Reading(table_of_times(time, symbols), "times", "s")
+    return table_of_times(time, symbols)
 
 
 def read_edf(file: Path, options: Options) -> Reading:
     edf = Edf(file)
-    if not options.wants_ecg:
-        if found := _annotated_beats(edf.annotations(), options.annotator):
-            return Reading(found.table, found.kind, found.unit, edf.start())
+    found = None if options.wants_ecg else _annotated_beats(edf.annotations(), options.annotator)
+    if found is not None:
+        return Reading(found, "times", "s", edf.start())
     lead = None if options.annotator else find_ecg(edf.labels, options.channel)
     if lead is None:
         signals = listed(label for label in edf.labels if label[1:] != "DF Annotations")

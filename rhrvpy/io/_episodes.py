@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rhrvpy._errors import HRVError, naming
+from rhrvpy._errors import HRVError, naming, warn
 from rhrvpy._files import as_path, read_bytes
 from rhrvpy._types import Floats, PathLike
-from rhrvpy.io._cells import CLOCK, Column
+from rhrvpy.io._cells import CLOCK, Column, all_grouped
 from rhrvpy.io._clock import DAY, NO_DATE, numeric_clock, seconds_of_day, written_clock
-from rhrvpy.io._decode import decode
+from rhrvpy.io._decode import is_unicode, read_text
 from rhrvpy.io._edf import Edf
 from rhrvpy.io._formats import binary_format
 from rhrvpy.io._guess import SECONDS_IN
@@ -27,37 +27,12 @@ from rhrvpy.io._xlsx import read_sheet
 
 # A column takes the first part that has one of its words, and a part its earliest word.
 _WORDS = {
-    "duration": ("duration", "durat", "dur", "length"),
-    "end": ("end", "stop", "finish", "endtime", "offset", "to"),
-    "start": (
-        "start",
-        "init",
-        "inittime",
-        "onset",
-        "begin",
-        "starttime",
-        "from",
-        "time",
-        "date",
-        "timestamp",
-    ),
-    "value": ("value", "values"),
-    "tag": (
-        "tag",
-        "tags",
-        "type",
-        "label",
-        "event",
-        "events",
-        "stage",
-        "episode",
-        "condition",
-        "phase",
-        "activity",
-        "annotation",
-        "description",
-        "name",
-    ),
+    "duration": "duration durat dur length",
+    "end": "end stop finish endtime offset to",
+    "start": "start init inittime onset begin starttime from time date timestamp",
+    "value": "value values",
+    "tag": "tag tags type label event events stage episode condition phase activity annotation "
+    "description name",
 }
 _EARLY = 3600.0  # s before the start that an episode may begin without being on the next day
 
@@ -72,7 +47,7 @@ def _by_name(columns: list[Column]) -> dict[str, Column]:
     free = list(columns)
     for part, known in _WORDS.items():
         usable = [c for c in free if part in ("tag", "value") or c.holds in ("number", "clock")]
-        found = next((c for word in known for c in usable if word in words(c.name)), None)
+        found = next((c for word in known.split() for c in usable if word in words(c.name)), None)
         if found:
             parts[part], free = found, [column for column in free if column is not found]
     if "tag" not in parts and (text := next((c for c in free if c.holds == "text"), None)):
@@ -102,11 +77,20 @@ def _parts(columns: list[Column]) -> dict[str, Column]:
     )
 
 
+def _check_separators(column: Column) -> None:
+    """Episodes can have any length, so their size does not tell what 1,200 is."""
+    if all_grouped(column.text, ","):
+        row = next(at for at, cell in enumerate(column.cells) if "," in cell)
+        if column.floats[row] < 1000:
+            column.refuse(row, "could have decimals or thousands; write it with a point or neither")
+
+
 def _seconds(column: Column, origin: datetime | None = None) -> Floats:
     """Times since `origin`, where the column has dates or times of day."""
     if column.holds == "clock":
         clock = written_clock(column)
     else:
+        _check_separators(column)
         clock = numeric_clock(column.numbers(), SECONDS_IN.get(unit_in(column.name) or "s", 1.0))
     if (missing := np.isnan(clock.seconds)).any():
         column.refuse(int(np.argmax(missing)), "stands where a time is needed")
@@ -124,7 +108,7 @@ def _seconds(column: Column, origin: datetime | None = None) -> Floats:
         )
     if origin.date() == NO_DATE.date():
         origin = datetime.combine(clock.start.date(), origin.time(), clock.start.tzinfo)
-        origin -= pd.Timedelta(days=origin > clock.start + pd.Timedelta(seconds=_EARLY))
+        origin -= pd.Timedelta(days=int((origin - clock.start).total_seconds() > _EARLY))
     if (origin.tzinfo is None) != (clock.start.tzinfo is None):
         raise HRVError("either both start= and the file's times must have a time zone, or neither")
     return clock.seconds + (clock.start - origin).total_seconds()
@@ -169,6 +153,11 @@ def _in_wfdb(file: Path) -> pd.DataFrame:
     end = max((header.length or 0) / header.rate, annotations.time[-1])
     tags = [text.decode("latin-1").strip("(\0 ") for text in rhythms.values()]
     return _table(start, np.diff(start, append=end), tags)
+
+
+def _warn_of_code_page(tags: list[str]) -> None:
+    if doubtful := sorted({tag for tag in tags if not tag.isascii()}):
+        warn(f"the tags {listed(doubtful)} were read as Windows-1252; if wrongly, state encoding=")
 
 
 def _origin(start: Any) -> datetime | None:
@@ -226,5 +215,7 @@ def read_episodes(
         elif format == "xlsx":
             table = read_sheet(read_bytes(file), sheet, lambda text: episodes_in_text(text, origin))
         else:
-            table = episodes_in_text(decode(read_bytes(file), encoding), origin)
+            table = episodes_in_text(read_text(file, encoding), origin)
+            if not encoding and not is_unicode(read_bytes(file)):
+                _warn_of_code_page(table["tag"].tolist())
     return table.sort_values("start", kind="stable", ignore_index=True)

@@ -1,9 +1,9 @@
 """Beat tables as text that HRVAS loads and ``read`` takes back.
 
 HRVAS allows no header and no missing value, so a line is an interval: the time at which it ends and
-its length, in seconds. Reading adds a row for the beat at which each run of intervals begins. Where
-the table had no such row, as after cleaning, the time is written with a plus sign, which other
-programs pass over.
+its length, in seconds. Reading adds a row for the beat at which each run of intervals begins. A
+plus sign before the time, which other programs pass over, says that no row is to be added for that
+line: cleaning leaves such holes.
 """
 
 from decimal import Decimal
@@ -15,7 +15,7 @@ from rhrvpy._beats import Beats
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats
 from rhrvpy.io._cells import Column
-from rhrvpy.io._dropouts import EXACT, opens_run, table_of_intervals
+from rhrvpy.io._dropouts import opens_run, table_of_intervals
 from rhrvpy.io._numbers import parse_lines
 
 
@@ -28,7 +28,7 @@ def _exact_text(values: Floats, shift: int = 0) -> list[str]:
 
 
 def _without_implied_first_row(beats: Beats) -> tuple[Floats, Floats]:
-    """`rr` and `measured_rr`, with RHRV's copy of the first interval only where it is not implied."""
+    """`rr` and `measured_rr`, with RHRV's copy of the first only where it is not implied."""
     rr, measured = beats.rr.copy(), beats.measured_rr.copy()
     follows, first = beats.follows_previous_row(), int(np.argmax(~np.isnan(rr)))
     if beats.from_rhrv and rr.size > 1 and follows[1]:
@@ -48,10 +48,8 @@ def as_text(beats: Beats) -> str:
     columns = [_exact_text(time), _exact_text(rr, 3)]
     if (rr != measured).any():
         columns.append(_exact_text(measured, 3))
-    # One mark tells the reader to take every line as it stands.
-    inexact = np.abs(np.diff(time, prepend=np.nan) - measured / 1000) > EXACT / 2
-    if len(columns) == 3 or inexact.any():
-        marked[np.argmax(~opens_run(time, measured))] |= not opens_run(time, measured).all()
+    # Every file gets a mark if it can, which spares the reader all guessing.
+    marked[np.flatnonzero(~opens_run(time, measured))[:1]] = True
     for at in np.flatnonzero(marked).tolist():
         columns[0][at] = f"+{columns[0][at]}" if time[at] >= 0 else f"-0{columns[0][at][1:]}"
     return "".join(",".join(cells) + "\n" for cells in zip(*columns, strict=True))

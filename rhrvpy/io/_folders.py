@@ -4,14 +4,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from rhrvpy._errors import HRVError
-from rhrvpy.io._wfdb_header import beat_annotations, read_header, sibling, signal_files
+from rhrvpy.io._wfdb import beat_annotations, header_of
+from rhrvpy.io._wfdb_header import is_file, read_header, signal_files
 
 _CLUTTER = ("thumbs.db", "desktop.ini")
 # What PhysioNet puts beside a database's records.
 _CATALOGUES = ("records", "annotators", "sha256sums.txt", "sha256sums", "sha1sums", "md5sums")
 # A file that shares a record's name but has one of these extensions is a recording of its own.
-OWN_FORMATS = frozenset(
-    ".txt .csv .tsv .ibi .rr .beats .xlsx .xlsm .hrm .sdf .ste .xml .sml .fit .edf .bdf".split()
+OWN_FORMATS = (
+    *(".txt", ".csv", ".tsv", ".ibi", ".rr", ".beats", ".xlsx", ".xlsm"),
+    *(".hrm", ".sdf", ".ste", ".xml", ".sml", ".fit", ".edf", ".bdf"),
 )
 
 
@@ -46,12 +48,10 @@ def recordings_in(folder: Path) -> list[Path]:
 
 
 def companions(path: Path) -> list[Path]:
-    """The other existing files on which the reading of `path` depends."""
-    header = sibling(path, "hea")
-    if path.suffix.lower() in OWN_FORMATS or not header.is_file():
+    """The other existing files on which the reading of `path` can depend."""
+    if path.suffix.lower() in OWN_FORMATS or not is_file(header := header_of(path)):
         return []
-    needed = [header]
-    if path in (signals := _signal_files(header)) or path.suffix.lower() in (".hea", ""):
-        present = [file for file in signals if file.is_file()]
-        needed += present or filter(None, [beat_annotations(header)])
-    return sorted(file for file in needed if file != path)
+    needed, signals = [header], _signal_files(header)
+    if path == header or path in signals or not is_file(path):
+        needed += [*filter(is_file, signals), *filter(None, [beat_annotations(header)])]
+    return sorted(set(needed) - {path})

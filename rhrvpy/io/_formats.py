@@ -1,5 +1,6 @@
 """Telling a file's format: by its content where that shows it, and else by its name."""
 
+import os
 from pathlib import Path
 
 from rhrvpy._errors import HRVError
@@ -8,7 +9,7 @@ from rhrvpy.io._edf import MAGIC
 from rhrvpy.io._folders import OWN_FORMATS
 from rhrvpy.io._watches import heading
 from rhrvpy.io._wfdb import header_of
-from rhrvpy.io._wfdb_header import BEAT_ANNOTATORS
+from rhrvpy.io._wfdb_header import BEAT_ANNOTATORS, is_file
 
 _BY_NAME = {".edf": "edf", ".bdf": "edf", ".fit": "fit", ".xlsx": "xlsx", ".xlsm": "xlsx"}
 _STORED_BY_R = (".hrv", ".rds", ".rdata", ".rda")
@@ -31,10 +32,10 @@ def binary_format(file: Path) -> str | None:
     suffix = file.suffix.lower()
     if suffix in _STORED_BY_R:
         raise HRVError("it is a file of R's; open it with ReadFromFile in rhrvpy.compat")
-    in_record = suffix not in OWN_FORMATS and header_of(file).is_file()
-    if suffix == ".hea" or (in_record and not file.is_file() and header_of(file).stem == file.name):
+    in_record = suffix not in OWN_FORMATS and is_file(header_of(file))
+    if suffix == ".hea" or (in_record and not is_file(file) and header_of(file).stem == file.name):
         return "wfdb"
-    if file.is_dir():
+    if os.path.isdir(file):  # noqa: PTH112 (Path.is_dir fails on a name that is too long)
         raise HRVError("it is a folder; name a file in it")
     head = first_bytes(file, 1024)
     if in_record and (suffix in (".dat", ".mat") or b"\0" in head or is_binary(head)):

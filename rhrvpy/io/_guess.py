@@ -37,7 +37,7 @@ def rises(values: Floats) -> bool:
     """Whether the values mostly go up, as times do and intervals do not."""
     steps = np.diff(_known(values))
     up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return up > 9 * down and (up > 9 or 2 * up >= steps.size)
+    return bool(up > 9 * down and (up > 9 or 2 * up >= steps.size))
 
 
 def is_even(values: Floats) -> bool:
@@ -78,27 +78,43 @@ def guess_kind(column: Column) -> str:
     )
 
 
+def _may_be_rate(column: Column, value: float, confirmed: bool) -> bool:
+    if (named := unit_in(column.name)) == "bpm" or role(column.name) == "rate":
+        return True
+    settled = named == "ms" or confirmed or role(column.name) == "intervals"
+    return 25 <= value <= _MAY_BE_BPM and not settled
+
+
+def _may_be_samples(column: Column, kind: str, interval: float) -> bool:
+    if not _whole(column.floats):
+        return False
+    if (named := unit_in(column.name)) == "samples":
+        return kind == "times" or role(column.name) == "intervals"
+    return kind == "times" and not named and 25 < interval < _MAY_BE_SAMPLES
+
+
 def guess_unit(column: Column, kind: str, confirmed: bool = False) -> str:
     """`confirmed` says that a clock beside the column agrees with milliseconds."""
     values, named = column.numbers(), unit_in(column.name)
-    is_rate = named == "bpm" or role(column.name) == "rate"
     interval = typical(np.diff(_known(values)) if kind == "times" else values)
-    found = _unit_for(interval, (named,) if named in SECONDS_IN else ("s", "ms", "us", "ns"))
     what = f"the typical {'step' if kind == 'times' else 'value'} is {interval:g}"
-    if is_rate or (kind == "intervals" and not named and 25 <= interval <= _MAY_BE_BPM):
-        if is_rate or not found or not (confirmed or role(column.name) == "intervals"):
-            raise HRVError(
-                f"{what}, which may be a heart rate. State unit='ms' for intervals, or unit='bpm' "
-                "for the rate of each single beat; an averaged rate has no beats to analyse"
-            )
-    counted = kind == "times" and not named and _whole(values) and 25 < interval < _MAY_BE_SAMPLES
-    if named == "samples" or counted:
+    if kind == "intervals" and _may_be_rate(column, interval, confirmed):
+        raise HRVError(
+            f"{what}, which may be a heart rate. State unit='ms' for intervals, or unit='bpm' "
+            "for the rate of each single beat; an averaged rate has no beats to analyse"
+        )
+    if _may_be_samples(column, kind, interval):
         raise HRVError(
             f"{what}, which may be in samples. State fs= (samples a second), or unit='ms'"
         )
-    if not found or (found in ("us", "ns") and not named and kind == "intervals"):
+    # A stray "s" or "min" may be a word of a title.
+    meant = role(column.name) or "(" in column.name or "[" in column.name
+    known = SECONDS_IN if kind == "times" else ("s", "ms", "us")
+    stated = named if meant and named in known else None
+    units = ("s", "ms", "us", "ns") if kind == "times" else ("s", "ms")
+    if not (found := _unit_for(interval, (stated,) if stated else units)):
         raise HRVError(
-            f"{what}{f' {named}' if named else ''}, which is no heart's interval. State unit= or "
+            f"{what}{f' {stated}' if stated else ''}, which is no heart's interval. State unit= or "
             "column=, or, if the values are an ECG, kind='ecg' and fs="
         )
     return found
@@ -130,40 +146,37 @@ def _sampled_evenly(clock: Column) -> bool:
 
 
 def _interval_candidates(columns: list[Column], clocks: list[Column]) -> list[Column]:
+    """Those named so; else those that a clock bears out; else unnamed ones of the right size."""
     numeric = [column for column in columns if column.holds == "number"]
-    named = [c for c in numeric if role(c.name) == "intervals"]
-    if len(named) > 1:
-        named = [c for c in named if c.name != "measured_rr" and not rises(c.floats)] or named
-    if named:
+    named = [c for c in numeric if role(c.name) == "intervals" and c.name != "measured_rr"]
+    if named := [c for c in named if c not in clocks or c.floats.size < 10]:
         return named
     fitting = [
         column
         for column in numeric
-        if role(column.name) is None
-        and all(column is not clock for clock in clocks)
-        and _may_be_intervals(column)
+        if role(column.name) != "rate" and column not in clocks and _may_be_intervals(column)
     ]
     confirmed = [c for c in fitting if any(follows(clock, c) for clock in clocks)]
-    return confirmed or [c for c in fitting if not c.name or unit_in(c.name) in ("s", "ms")]
+    return confirmed or [
+        c for c in fitting if not c.name or (not role(c.name) and unit_in(c.name) in ("s", "ms"))
+    ]
 
 
-def _time_candidates(columns: list[Column], clocks: list[Column]) -> list[Column]:
+def _time_candidates(columns: list[Column], clocks: list[Column], labelled: bool) -> list[Column]:
     """Times are those of beats unless the table looks like a log of something else."""
-    others = [c for c in columns if c.holds == "number" and all(c is not k for k in clocks)]
+    others = [column for column in columns if column not in clocks]
     if any(role(c.name) == "rate" or _may_be_intervals(c) for c in others):
         return []
-    found = [c for c in clocks if not (others and (c.holds == "clock" or _sampled_evenly(c)))]
-    found = found or [
-        c
-        for c in clocks
-        if not c.name
-        and c.holds == "clock"
-        and any(role(o.name) == "label" or o.holds == "text" for o in columns)
+    found = [
+        clock
+        for clock in clocks
+        if labelled or not others or not (clock.holds == "clock" or _sampled_evenly(clock))
     ]
     return [c for c in found if c.holds == "clock" or not _whole(c.floats)] or found
 
 
-def guess_column(columns: list[Column], kind: str | None) -> Column:
+def guess_column(columns: list[Column], kind: str | None, labelled: bool) -> Column:
+    """`labelled` says that the rows have kinds of beat."""
     usable = [column for column in columns if column.holds in ("number", "clock")]
     if len(usable) > 1:
         usable = [c for c in usable if role(c.name) == "intervals" or not counts_rows(c)] or usable
@@ -173,9 +186,9 @@ def guess_column(columns: list[Column], kind: str | None) -> Column:
     found = [] if kind in ("times", "ecg") else _interval_candidates(usable, clocks)
     if kind == "ecg":
         found = [c for c in usable if {"ecg", "ekg"} & set(words(c.name))]
-        found = found or [c for c in usable if all(c is not clock for clock in clocks)]
+        found = found or [c for c in usable if c not in clocks]
     elif not found and kind != "intervals":
-        found = clocks if kind == "times" else _time_candidates(usable, clocks)
+        found = clocks if kind == "times" else _time_candidates(usable, clocks, labelled)
     if len(found) == 1:
         return found[0]
     if found:

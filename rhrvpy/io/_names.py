@@ -10,8 +10,8 @@ Role = Literal["intervals", "times", "rate", "label", "flag", "subject", "other"
 _WORDS: dict[Role, str] = {
     "flag": "blocker artifact artefact invalid",
     "label": "label annotation symbol type code class",
-    "other": "error mean avg average sd std sdnn rmssd hrv rpm breathing resp respiration "
-    "respiratory quality status count number no nr amplitude diff delta qt qtc pr",
+    "other": "error mean avg average sd std sdnn rmssd hrv variability rpm breathing resp "
+    "respiration respiratory quality status count number no nr amplitude diff delta qt qtc pr",
     "rate": "bpm hr nihr rate heartrate hf fc herzfrequenz",
     "intervals": "rr rri rrs rris rrinterval rrintervals rrms ibi ibis nn nni pp ppi bbi r2r rtor "
     "interval intervals intervall intervalle intervalo intervalos intervallo interbeat period",

@@ -7,15 +7,13 @@ double. About one number in 4000 so lands a bit away from Python's, and that can
 from typing import Any
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from rhrvpy._types import Floats, Ints, Mask
 
 _WIDEST = 64  # characters
-_EXACT_DIGITS = 19  # the most that always fit 64 bits
-_BLOCK = 1 << 15  # numbers parsed at a time, to stay in the cache
-_LARGEST_EXPONENT = 300
+_BLOCK = 1 << 14  # numbers parsed at a time, to stay in the cache
+_LARGEST_EXPONENT = 80  # keeps squares and sums finite
 Characters = NDArray[np.uint8]
 
 
@@ -48,12 +46,24 @@ def _count(mask: Mask) -> NDArray[np.uint8]:
 def _gathered(digits: Characters, counted: Mask) -> NDArray[Any]:
     """The counted digits of each number, as one whole number."""
     ones = counted.view(np.uint8)
-    kind = np.longdouble if _count(counted).max() > _EXACT_DIGITS else np.uint64
-    total = np.zeros(digits.shape[1], dtype=kind)
+    most = _count(counted).max()
+    kind = np.uint32 if most <= 9 else np.int64 if most <= 18 else np.longdouble
+    total: NDArray[Any] = np.zeros(digits.shape[1], dtype=kind)
     for factor, digit in zip(ones * np.uint8(9) + np.uint8(1), digits * ones, strict=True):
         total *= factor
         total += digit
     return total
+
+
+def _scaled(whole: NDArray[Any], exponent: Ints) -> Floats:
+    low, high = exponent.min(), exponent.max()
+    if low == high == 0:
+        return whole.astype(np.float64)
+    extended = whole.astype(np.longdouble)
+    if high > 0:
+        extended *= _POWERS[np.maximum(exponent, 0)]
+    extended /= _POWERS[max(-low, 0) if low == high else np.maximum(-exponent, 0)]
+    return extended.astype(np.float64)
 
 
 def _parse_block(characters: Characters, lengths: Ints, shift: int) -> Floats:
@@ -74,14 +84,10 @@ def _parse_block(characters: Characters, lengths: Ints, shift: int) -> Floats:
         valid &= (_count(letter) == (is_digit & tail).any(axis=0)) & ~(point & tail).any(axis=0)
         is_digit &= ~tail
     exponent -= _count(is_digit & _from_first(point))
-    valid &= is_digit.any(axis=0) & (np.abs(exponent) <= _LARGEST_EXPONENT - _WIDEST)
-    exponent *= valid
-    whole = _gathered(digits, is_digit).astype(np.longdouble)
-    if exponent.max() > 0:
-        whole *= _POWERS[np.maximum(exponent, 0)]
-    if exponent.min() < 0:
-        whole /= _POWERS[np.maximum(-exponent, 0)]
-    values = whole.astype(np.float64)
+    valid &= is_digit.any(axis=0) & (exponent <= _LARGEST_EXPONENT)
+    negligible = exponent < -_LARGEST_EXPONENT
+    values = _scaled(_gathered(digits, is_digit), exponent * (valid & ~negligible))
+    values[negligible] = 0
     values[minus[0]] *= -1
     values[~valid] = np.nan
     return values
@@ -91,14 +97,14 @@ def parse_lines(text: str, shift: int = 0) -> Floats:
     """The number on each line, times 10^`shift`; NaN where a line holds anything else."""
     content = np.frombuffer(text.encode("ascii", "replace") + b"\n" + bytes(_WIDEST), np.uint8)
     ends = np.flatnonzero(content == ord("\n"))
-    starts = np.concatenate([[0], ends[:-1] + 1])
-    lengths = ends - starts
-    lengths[lengths > _WIDEST] = 0
     values = np.empty(ends.size)
     for first in range(0, ends.size, _BLOCK):
         block = slice(first, first + _BLOCK)
-        width = max(1, int(lengths[block].max()))
-        windows = sliding_window_view(content, width).view(f"V{width}")[:, 0]
-        characters = windows[starts[block]].view(np.uint8).reshape(-1, width).T.copy()
-        values[block] = _parse_block(characters, lengths[block], shift)
+        starts = np.append(ends[first - 1] if first else -1, ends[block][:-1]) + 1
+        lengths = ends[block] - starts
+        lengths[lengths > _WIDEST] = 0
+        width = max(1, int(lengths.max()))
+        windows = np.ndarray(content.size - width, f"V{width}", content, strides=(1,))
+        characters = windows[starts].view(np.uint8).reshape(-1, width).T.copy()
+        values[block] = _parse_block(characters, lengths, shift)
     return values

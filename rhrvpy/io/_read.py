@@ -9,7 +9,7 @@ from rhrvpy import _checks
 from rhrvpy._errors import HRVError, naming
 from rhrvpy._files import as_path, read_bytes
 from rhrvpy._types import PathLike
-from rhrvpy.io._decode import decode
+from rhrvpy.io._decode import read_text
 from rhrvpy.io._edf import read_edf
 from rhrvpy.io._fit import read_fit
 from rhrvpy.io._formats import binary_format, text_format
@@ -52,7 +52,7 @@ def _read_as(file: Path, format: str | None, options: Options) -> tuple[str, Rea
         return format, read_fit(read_bytes(file))
     if format == "xlsx":
         return format, read_sheet(read_bytes(file), options.sheet, read_table)
-    text = decode(read_bytes(file), options.encoding)
+    text = read_text(file, options.encoding)
     format = format or text_format(text)
     return format, read_table(text) if format == "text" else LOGS[format](text).reading()
 

@@ -10,13 +10,12 @@ from rhrvpy._errors import HRVError, warn
 from rhrvpy._table import beat_table, times_from_intervals
 from rhrvpy._types import Floats, Mask
 from rhrvpy.io import _guess
-from rhrvpy.io._cells import Column
+from rhrvpy.io._cells import Column, column_of
 from rhrvpy.io._clock import DAY, Clock, numeric_clock, running_clock, unix_time
 from rhrvpy.io._dropouts import EXACT, ending_times, opens_run, summed_times, table_of_intervals
 from rhrvpy.io._export import read_marked
 from rhrvpy.io._labels import NOT_BEATS, Labels, labels_in
 from rhrvpy.io._names import role, unit_in
-from rhrvpy.io._numbers import parse_lines
 from rhrvpy.io._reading import Options, Reading, beats_in_ecg, position_of, table_of_times
 
 _CLOCK_SCALES = (1.0, 1e-3, 1e-6, 1e-9, float(DAY))
@@ -31,9 +30,8 @@ def _check_order(column: Column, seconds: Floats, rows: Mask, leeway: float) -> 
     steps = np.diff(seconds[rows])
     back = steps < -leeway
     if leeway and (summer_time := back & (np.abs(steps + 3600) < leeway)).any():
-        warn(
-            f"line {column.lines[rows][np.argmax(summer_time) + 1]}: the clock is set back an hour"
-        )
+        line = column.lines[rows][np.argmax(summer_time) + 1]
+        warn(f"line {line}: the clock is set back an hour")
         back &= ~summer_time
     if back.any():
         column.refuse(
@@ -45,7 +43,7 @@ def _check_order(column: Column, seconds: Floats, rows: Mask, leeway: float) -> 
 def _from_times(column: Column, labels: Labels | None, options: Options) -> Reading:
     if column.holds == "clock":
         unit, clock = "s", running_clock(column)
-    elif options.fs:
+    elif options.fs and not options.unit:
         unit, clock = "samples", Clock(column.numbers() / options.fs)
     elif (unit := options.unit or _guess.guess_unit(column, "times")) == "bpm":
         raise HRVError("the values keep rising, as times do, so their unit cannot be 'bpm'")
@@ -66,44 +64,52 @@ def _from_times(column: Column, labels: Labels | None, options: Options) -> Read
 def checked_intervals(column: Column) -> Floats:
     values = column.numbers()
     if (negative := values < 0).any():
-        column.refuse(int(np.argmax(negative)), "is negative, which no interval is")
+        hint = "; for an ECG, state kind='ecg' and fs=" if negative.mean() > 0.1 else ""
+        column.refuse(int(np.argmax(negative)), f"is negative, which no interval is{hint}")
     if not (values > 0).any():
         raise HRVError("there are no intervals above 0")
     return values
 
 
+def _skipped(values: Floats, rows: Mask) -> Floats:
+    """How many missing values come between each of the rows and the one before."""
+    if not (missing := np.isnan(values)).any():
+        return np.zeros(np.count_nonzero(rows))
+    counts = np.cumsum(missing, dtype=np.float64)[rows]
+    return np.diff(counts, prepend=counts[0])
+
+
 def successive(column: Column, values: Floats, scale: float, labels: Labels | None) -> pd.DataFrame:
     """The table of intervals with no clock beside them."""
-    rows = np.flatnonzero(values > 0)
+    rows = values > 0
     if zeros := np.count_nonzero(values == 0):
         warn(f"left out {zeros} intervals of 0, the first on line {column.lines[values == 0][0]}")
-    skipped = np.zeros(rows.size)
-    if rows.size + zeros < values.size:
-        skipped[1:] = np.diff(np.cumsum(np.isnan(values))[rows])
-    kept = values if rows.size == values.size else values[rows]
+    kept, skipped = values if rows.all() else values[rows], _skipped(values, rows)
     rr = kept * (1000 * scale)
     if not skipped.any():
         table = beat_table(times_from_intervals(kept, scale), np.concatenate([[np.nan], rr]))
-        return table if labels is None else table.assign(label=["N", *labels[rows].tolist()])
+        return table if labels is None else table.assign(label=np.append("N", labels[rows]))
+    line = column.lines[rows][np.argmax(skipped > 0)]
     warn(
-        f"{skipped.sum():.0f} intervals are missing, the first before line "
-        f"{column.lines[rows[np.argmax(skipped > 0)]]}; each is taken for a gap of one usual interval"
+        f"{skipped.sum():.0f} intervals are missing, the first before line {line}; each is taken "
+        "for a gap as long as the usual interval"
     )
     time = summed_times(kept, scale, skipped * _guess.typical(kept) * scale)
-    return _with_openings(time, rr, opens_run(time, rr), None if labels is None else labels[rows])
+    return _with_openings(time, rr, None if labels is None else labels[rows])
 
 
-def _with_openings(time: Floats, rr: Floats, opening: Mask, labels: Labels | None) -> pd.DataFrame:
-    table, source = table_of_intervals(time, rr, opening)
+def _with_openings(time: Floats, rr: Floats, labels: Labels | None) -> pd.DataFrame:
+    table, source = table_of_intervals(time, rr, opens_run(time, rr))
     return table if labels is None else table.assign(label=np.append(labels, "N")[source])
 
 
 def _pace(values: Floats, seconds: Floats) -> float:
-    """The clock's advance for each second of intervals, over stretches long enough for a rough one."""
+    """The clock's advance a second of intervals, over stretches long enough for a rough one."""
     known = ~np.isnan(values) & (seconds > 0)
     values, summed = values[known], np.cumsum(seconds[known])
     stride = max(1, min(values.size // 8, 4 * values.size // (np.unique(values).size or 1)))
-    paces = np.diff(values[::stride]) / np.diff(summed[::stride])
+    advances, spans = np.diff(values[::stride]), np.diff(summed[::stride])
+    paces = advances[spans > 0] / spans[spans > 0]
     return float(np.quantile(paces[paces > 0], 0.25)) if (paces > 0).any() else np.nan
 
 
@@ -117,7 +123,7 @@ def _fitted_clock(column: Column, seconds: Floats, insisted: bool) -> Clock | No
         return written if written and values.size == 1 else None
     scale = min(scales, key=lambda scale: abs(np.log(scale * pace)))
     fits = 0.6 < scale * pace < 2.5
-    if fits and (not _guess.is_even(values) or np.nanstd(seconds) < EXACT):
+    if fits and (not _guess.is_even(values[seconds > 0]) or np.nanstd(seconds) < EXACT):
         return written or numeric_clock(values, scale)
     if written or (role(column.name) == "times" and unit_in(column.name) != "samples"):
         misfit = f"the times in column {column.title!r} do not advance with the intervals"
@@ -137,7 +143,7 @@ def _clock_beside(
         column
         for column in columns
         if column is not chosen
-        and role(column.name) in ("times", None)
+        and role(column.name) not in ("other", "rate")
         and _guess.is_clock(column)
         and not _guess.counts_rows(column)
     ]
@@ -155,14 +161,14 @@ def _clocked(
     if (untimed := rows & np.isnan(clock.seconds)).any():
         column.refuse(int(np.argmax(untimed)), "stands where a time is needed")
     _check_order(column, clock.seconds, rows, GAP)
-    time = ending_times(clock.seconds[rows], values[rows], scale)
-    opening = opens_run(time, rr[rows])
-    table = _with_openings(time, rr[rows], opening, None if labels is None else labels[rows])
-    if not clock.absolute:
-        return table, None
-    first = table["time"].iloc[0]
-    start = clock.start and clock.start + pd.Timedelta(round(first * 1e6), "us")
-    return table.assign(time=table["time"] - first), start
+    # Where most rows have no interval, they are samples of something else, and none is missing.
+    usual = _guess.typical(values) * scale if rows.mean() > 0.8 else 0.0
+    skipped = _skipped(values, rows) * usual
+    time, zero = ending_times(
+        clock.seconds[rows], values[rows], scale, skipped, from_zero=clock.absolute
+    )
+    table = _with_openings(time, rr[rows], None if labels is None else labels[rows])
+    return table, clock.start and clock.start + pd.Timedelta(round(zero * 1e6), "us")
 
 
 def _as_saved(columns: list[Column], labels: Labels | None) -> pd.DataFrame | None:
@@ -202,12 +208,13 @@ def _from_intervals(
     rr = chosen.numbers(shift=3) if unit == "s" else values * (1000 * scale)
     table, start = _clocked(*found, rr, values, scale, labels)
     # Empatica has the start of the session in place of the first column's name.
-    return Reading(table, "intervals", unit, start or unix_time(parse_lines(found[0].name)[0]))
+    session = column_of([found[0].name], chosen.lines[:1]).floats[0]
+    return Reading(table, "intervals", unit, start or unix_time(session))
 
 
-def chosen_column(columns: list[Column], options: Options) -> Column:
+def _chosen_column(columns: list[Column], options: Options, labelled: bool) -> Column:
     if options.column is None:
-        return _guess.guess_column(columns, options.kind)
+        return _guess.guess_column(columns, options.kind, labelled)
     placed = {column.position: column for column in columns}
     names = [placed[at].name if at in placed else "" for at in range(max(placed) + 1)]
     column = placed.get(position_of("column", options.column, names))
@@ -226,9 +233,10 @@ def _warn_of_several_subjects(columns: list[Column]) -> None:
 
 
 def read_columns(columns: list[Column], options: Options) -> Reading:
-    if (marked := read_marked(columns)) is not None and options.column is None:
+    if options.column is None and (marked := read_marked(columns)) is not None:
         return Reading(marked, "intervals", "s", column=1)
-    chosen = chosen_column(columns, options)
+    labels = labels_in(columns)
+    chosen = _chosen_column(columns, options, labels is not None)
     kind = options.kind or _guess.guess_kind(chosen)
     _warn_of_several_subjects(columns)
     if kind == "ecg":
@@ -237,7 +245,7 @@ def read_columns(columns: list[Column], options: Options) -> Reading:
         table = beats_in_ecg(chosen.numbers(), options.fs)
         reading = Reading(table, "ecg", unit_in(chosen.name) or "unknown")
     elif kind == "times":
-        reading = _from_times(chosen, labels_in(columns), options)
+        reading = _from_times(chosen, labels, options)
     else:
-        reading = _from_intervals(chosen, columns, labels_in(columns), options)
+        reading = _from_intervals(chosen, columns, labels, options)
     return replace(reading, column=chosen.title if chosen.name or len(columns) > 1 else None)

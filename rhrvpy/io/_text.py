@@ -3,108 +3,45 @@
 import re
 from collections import Counter
 from dataclasses import replace
-from itertools import zip_longest
 
 import numpy as np
 
 from rhrvpy._beats import check_size
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Ints
-from rhrvpy.io._cells import CellType, Column, cell_type, column_of, usual_type
+from rhrvpy.io._cells import VALUES, Column, cell_type, column_of, usual_type
 from rhrvpy.io._delimiters import NONE, SPACES, find_delimiter, split
-from rhrvpy.io._names import role, unit_in
+from rhrvpy.io._header import column_names, first_data_line
 
 _HEAD = 400  # lines in which the data must begin
 _TYPICAL = 30  # lines from which the layout is judged
-_VALUES = ("number", "clock", "date")
+_LONGEST_CELL = 5  # lines
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _COMMENT = re.compile(
-    r"""^[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//).*|(?<=[\d \t])#(?!N/A|[A-Z/0]+[!?])[^"\n]*$""",
+    r"""^[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```).*|(?<=[\d \t])#(?!N/A|[A-Z/0]+[!?])[^"\n]*$""",
     re.MULTILINE,
 )
+_MOST_COLUMNS = 2000
+_DIGIT = re.compile("[0-9]")
 _BLANK = " \t\f\v,;|\"'"
 
 
 def _without_comments(text: str) -> str:
-    """Comments become blank, so that lines keep their numbers. A header keeps its #."""
-    end = max(text.rfind(mark) for mark in "#%/")
-    if end < 0 or not ("#" in text or "%" in text or "//" in text):
+    """Comments become blank, so that lines keep their numbers."""
+    if (end := max(text.rfind(mark) for mark in "#%/`")) < 0:
         return text
     end = text.find("\n", end) % (len(text) + 1)
     return _COMMENT.sub("", text[:end]) + text[end:]
 
 
-def _is_data(cells: list[str], types: list[CellType]) -> bool:
-    found = [cell_type(cell) for cell in cells]
-    wanted = [(own, usual) for own, usual in zip(found, types, strict=False) if usual in _VALUES]
-    if len(cells) < 2 <= sum(usual != "missing" for usual in types) and found != types[:1]:
-        return False
-    return any(own == usual for own, usual in wanted) and all(
-        own in (usual, "missing") for own, usual in wanted
-    )
-
-
-def _is_header(cells: list[str]) -> bool:
-    return any(role(cell) for cell in cells) and all(cell_type(c) not in _VALUES for c in cells)
-
-
-def _first_data_line(head: list[str], delimiter: str, types: list[CellType]) -> int:
-    """The first line like the typical ones, unless a header soon follows it."""
-    found: list[int] = []
-    for at, line in enumerate(head):
-        cells = split(line, delimiter)
-        if _is_data(cells, types):
-            found.append(at)
-        elif len(cells) >= len(types) and _is_header(cells):
-            found = []
-        if len(found) == 4:
-            break
-    if not found:
-        raise HRVError("there are no rows of numbers or times")
-    return found[0]
-
-
-def _split_names(line: str, delimiter: str, width: int) -> list[str]:
-    if delimiter != SPACES:
-        names = split(line, delimiter)
-        return names[:width] if not any(names[width:]) else names
-    ways = (
-        split(line, SPACES),
-        re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?", line),
-        re.split(r"\s{2,}|\t", line.strip()),
-    )
-    return next((names for names in ways if len(names) == width), ways[0])
-
-
-def _names(above: list[str], written: list[str], delimiter: str, width: int) -> list[str]:
-    """The header among the lines above the data; `written` has them with their comments."""
-    lines = [line for line in above if re.search(r"\w", line)]
-    rows = [_split_names(line, delimiter, width) for line in lines[-2:]]
-    if len(rows) == 2 and all(not name or (unit_in(name) and not role(name)) for name in rows[1]):
-        rows = [[" ".join(pair).strip() for pair in zip_longest(*rows, fillvalue="")]]
-    if (
-        rows
-        and (len(rows[-1]) >= width - 1)
-        and (width == 1 or len(rows[-1]) > 1 or _is_header(rows[-1]) or rows[-1] == ["x"])
-    ):
-        return rows[-1]
-    comment = next((line for line in reversed(written) if line.strip()), "")
-    for line in (comment, comment.lstrip("#%/ \t")):
-        names = _split_names(line, delimiter, width)
-        if len(names) == width and _is_header(names) and all(len(n.split()) < 4 for n in names):
-            return [name.lstrip("#%/ ") for name in names]
-    return []
-
-
-def _check_nothing_skipped(above: list[str], delimiter: str) -> None:
-    """A mistyped first value must not pass for a header."""
-    for at, line in reversed(list(enumerate(above))):
-        if line.strip(_BLANK):
-            cells = split(line, delimiter)
-            typos = [c for c in cells if re.fullmatch(r"-?(?:\d[\d.,]*\D?[\d.,]*|inf)", c.lower())]
-            if len(typos) == len(cells) and "text" in map(cell_type, cells):
-                raise HRVError(f"line {at + 1}: {line[:40]!r} is not a number; mend or delete it")
-            return
+def _with_whole_cells(text: str) -> str:
+    """A line break inside quotes becomes a space, and a blank line after the row."""
+    lines = text.split("\n")
+    open_ended = [at for at, line in enumerate(lines) if line.count('"') % 2]
+    for first, last in zip(open_ended[::2], open_ended[1::2], strict=False):
+        if last - first <= _LONGEST_CELL and re.search(r'(?:^|[,;\t])"\w[^"]*$', lines[first]):
+            lines[first : last + 1] = [" ".join(lines[first : last + 1]), *[""] * (last - first)]
+    return "\n".join(lines)
 
 
 def _cells_by_column(
@@ -125,14 +62,20 @@ def _cells_by_column(
     return [[row[at] if at < len(row) else "" for row in rows] for at in range(width)]
 
 
+def _bare_numbers(text: str) -> int:
+    """How many lines there are, if none needs trimming or passing over; else 0."""
+    if not text.isascii() or any(mark in text for mark in _BLANK):
+        return 0
+    breaks = np.frombuffer(text.encode(), np.uint8) == ord("\n")
+    return 0 if (breaks[1:] & breaks[:-1]).any() else int(np.count_nonzero(breaks)) + 1
+
+
 def _body(body: str, first: int, delimiter: str, width: int) -> list[Column]:
     """`first` is the line number of the body's first line."""
     text = body.rstrip()
-    if delimiter == NONE and not text.encode("ascii", "replace").translate(None, b"0123456789.\n"):
-        breaks = np.frombuffer(text.encode(), np.uint8) == ord("\n")
-        if not (breaks[1:] & breaks[:-1]).any():
-            check_size(count := np.count_nonzero(breaks) + 1)
-            return [Column("", 0, text, np.arange(first, first + count))]
+    if delimiter == NONE and (count := _bare_numbers(text)):
+        check_size(count)
+        return [Column("", 0, text, np.arange(first, first + count))]
     check_size(body.count("\n"))
     lines = body.split("\n")
     filled = [at for at, line in enumerate(lines) if line.strip(_BLANK)]
@@ -141,24 +84,27 @@ def _body(body: str, first: int, delimiter: str, width: int) -> list[Column]:
         sizes = [len(split(line, delimiter)) for line in kept[-_TYPICAL:]]
         if (
             sizes[-1] < min(sizes[:-1])
-            and cell_type(split(kept[-2], delimiter)[sizes[-1]]) in _VALUES
+            and cell_type(split(kept[-2], delimiter)[sizes[-1]]) in VALUES
         ):
             raise HRVError(f"line {numbers[-1]}: the file is cut short at {kept[-1][:40]!r}")
     by_column = _cells_by_column(kept, numbers, delimiter, width)
     return [column_of(cells, numbers, "", at) for at, cells in enumerate(by_column)]
 
 
-def _transposed(rows: list[list[str]], lines: list[int]) -> list[Column] | None:
+def _transposed(head: list[str], delimiter: str) -> list[Column] | None:
     """A series written along one line, or times along one and intervals along the next."""
-    rows = [[cell for cell in row if cell] for row in rows]
-    if len(rows) > 2 or len({len(row) for row in rows}) > 1 or len(rows[0]) <= 2 * len(rows):
+    rows = {at + 1: [*filter(None, split(line, delimiter))] for at, line in enumerate(head)}
+    data = {at: row for at, row in rows.items() if usual_type(row[:_TYPICAL]) == "number"}
+    widths = {len(row) for row in data.values()}
+    if len(data) > 2 or len(widths) != 1 or min(widths) <= 2 * len(data):
         return None
-    if any(usual_type(row[:_TYPICAL]) != "number" or cell_type(row[0]) != "number" for row in rows):
-        return None
-    return [
-        column_of(row, np.full(len(row), line), "", at)
-        for at, (row, line) in enumerate(zip(rows, lines, strict=True))
-    ]
+    if any(len(row) in widths for at, row in rows.items() if at not in data):
+        return None  # a header
+    columns: list[Column] = []
+    for line, row in data.items():
+        name = row.pop(0) if row[0][0].isalpha() else ""
+        columns.append(column_of(row, np.full(len(row), line), name, len(columns)))
+    return columns if len({column.lines.size for column in columns}) == 1 else None
 
 
 def _with_dates_joined(columns: list[Column]) -> list[Column]:
@@ -191,43 +137,45 @@ def _named(columns: list[Column], names: list[str]) -> list[Column]:
 
 def _check_no_summary(columns: list[Column]) -> None:
     """A row such as "Mean, 812" under the table must not pass for data."""
-    if len(columns) > 1 and columns[0].holds in _VALUES:
+    if len(columns) > 1 and columns[0].holds in VALUES:
         for row in range(-min(_TYPICAL, columns[0].lines.size), 0):
             if cell_type(columns[0].cells[row]) == "text":
                 columns[0].refuse(row, "is not a number or a time; mend or delete the row")
 
 
-def parse_table(text: str, *, series: bool = True) -> list[Column]:
-    """The columns that hold anything. A `series` may also run along a line."""
-    if listed := re.fullmatch(r"(\s*)\[([-+\d.,eE\s]+)\]\s*", text):
-        text = listed[1] + re.sub(r",\s*", "\n", listed[2])
-    written, text = text.split("\n", _HEAD)[:_HEAD], _without_comments(text)
-    head = text.split("\n", _HEAD)[:_HEAD]
-    numbered = [at for at, line in enumerate(head) if re.search(r"\d", line)]
+def _head(text: str) -> list[str]:
+    lines = text[:100_000].split("\n", _HEAD)
+    return (lines if len(lines) > _HEAD else text.split("\n", _HEAD))[:_HEAD]
+
+
+def _typical(head: list[str]) -> list[str]:
+    """Lines of data: the last with digits, as titles and headers come first."""
+    numbered = [line for line in head if _DIGIT.search(line)]
     if not numbered:
         raise HRVError("there are no rows of numbers or times")
-    typical = [head[at] for at in numbered[len(numbered) // 2 :][-_TYPICAL:]]
+    return numbered[(len(numbered) + 1) // 3 :][-_TYPICAL:]
+
+
+def parse_table(text: str, *, series: bool = True) -> list[Column]:
+    """The columns that hold anything. A `series` may also run along a line."""
+    if listed := re.fullmatch(r"(\s*)\[([-+\d.,eE\s]+)\]\s*", text):  # as JSON and Python write
+        text = listed[1] + re.sub(r",\s*", "\n", listed[2])
+    written = _head(text)
+    text = _without_comments(_with_whole_cells(text) if '"' in text else text)
+    head = _head(text)
+    typical = _typical(head)
     delimiter = find_delimiter(typical, head)
+    if series and len(typical) < 10 and (columns := _transposed(head, delimiter)):
+        return columns
     rows = [split(line, delimiter) for line in typical]
-    width = max(Counter(map(len, rows)).most_common(), key=lambda pair: pair[::-1])[0]
-    if series and (wide := _wide(head, delimiter, rows)):
-        return wide
+    width = max(Counter(map(len, rows)).items(), key=lambda pair: pair[::-1])[0]
+    if width > _MOST_COLUMNS:
+        raise HRVError(f"{width:,} columns are too many; put the values under each other")
     types = [usual_type([row[at] for row in rows if at < len(row)]) for at in range(width)]
-    first = _first_data_line(head, delimiter, types)
-    _check_nothing_skipped(head[:first], delimiter)
-    names = _names(head[:first], written[:first], delimiter, width)
-    if delimiter == SPACES and len(names) > width + 1:
-        names = []
+    first = first_data_line(head, delimiter, types)
+    names = column_names(head[:first], written[:first], delimiter, width)[:_MOST_COLUMNS]
     body = text[sum(map(len, head[:first])) + first :]
-    columns = _named(_body(body, first + 1, delimiter, max(width, len(names))), names)
+    if not (columns := _named(_body(body, first + 1, delimiter, max(width, len(names))), names)):
+        raise HRVError("there are no rows of numbers or times")
     _check_no_summary(columns)
     return columns
-
-
-def _wide(head: list[str], delimiter: str, typical: list[list[str]]) -> list[Column] | None:
-    if len(typical) > 2 or len(typical[-1]) < 3:
-        return None
-    rows = {at + 1: split(line, delimiter) for at, line in enumerate(head) if line.strip(_BLANK)}
-    data = {at: row for at, row in rows.items() if usual_type(row[:_TYPICAL]) == "number"}
-    headed = any(len(row) == len(typical[-1]) for at, row in rows.items() if at not in data)
-    return None if headed or not data else _transposed(list(data.values()), list(data))

@@ -48,7 +48,7 @@ def heading(text: str, name: str) -> re.Match[str] | None:
 
 
 def _setting(text: str, name: str) -> str:
-    found = re.search(rf'^[ \t"]*{name}[ \t]*=(.*)', text, re.IGNORECASE | re.MULTILINE)
+    found = re.search(rf'^[ \t"]*{name}[ \t]*=([^;#\n]*)', text, re.IGNORECASE | re.MULTILINE)
     return found[1].strip(" \t\"'") if found else ""
 
 

@@ -28,7 +28,8 @@ def _walk(words: Ints) -> tuple[Mask, Ints, dict[int, slice]]:
     """Which words are annotations, the samples that each word advances, and where texts lie."""
     codes, steps = words >> 10, words & 1023
     counted, advance = codes <= _LAST_CODE, np.where(codes <= _LAST_CODE, steps, 0)
-    texts, resume = {}, 0
+    texts: dict[int, slice] = {}
+    resume = 0
     for at in np.flatnonzero((words == 0) | (codes == _SKIP) | (codes == _TEXT)).tolist():
         if at < resume:
             continue

@@ -1,5 +1,6 @@
 """The header (.hea) of a WFDB record, and the files that belong to the record."""
 
+import os
 import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -8,7 +9,7 @@ from pathlib import Path
 from rhrvpy._errors import HRVError
 from rhrvpy._files import read_bytes
 from rhrvpy.io._clock import NO_DATE
-from rhrvpy.io._decode import decode
+from rhrvpy.io._decode import decode, line_number, plain
 
 BEAT_ANNOTATORS = ("atr", "ecg", "qrsc", "qrs", "wqrs", "gqrs", "sqrs", "xqrs", "ari", "wabp")
 """Extensions of files with beat annotations, the most trusted first."""
@@ -60,6 +61,8 @@ def _segment(line: str) -> tuple[str, int]:
 
 def _parse(file: Path, text: str) -> Header:
     lines = [" ".join(line.split()) for line in text.split("\n")]
+    if "\0" in text:
+        raise HRVError(f"line {line_number(text, text.index(chr(0)))} is damaged")
     first, *rest = [line for line in lines if line and not line.startswith("#")] or [""]
     if not (record := _RECORD.fullmatch(first.partition(" #")[0])):
         raise HRVError(
@@ -77,28 +80,27 @@ def _parse(file: Path, text: str) -> Header:
 def read_header(file: Path) -> Header:
     content = read_bytes(file)
     try:
-        return _parse(file, decode(content))
+        return _parse(file, plain(decode(content)))
     except HRVError as error:
         raise HRVError(f"{file}: {error}") from None
 
 
+def is_file(path: Path) -> bool:
+    """False also for a name that no file can have, as a damaged header may give."""
+    return os.path.isfile(path)  # noqa: PTH113
+
+
 def sibling(file: Path, extension: str) -> Path:
     """The record's file with that extension; in capitals if it exists only so."""
-    plain, capitals = (file.parent / f"{file.stem}.{e}" for e in (extension, extension.upper()))
-    return capitals if not plain.is_file() and capitals.is_file() else plain
-
-
-def beat_annotations(file: Path) -> Path | None:
-    """The record's most trusted file of beat annotations."""
-    candidates = (sibling(file, annotator) for annotator in BEAT_ANNOTATORS)
-    return next((candidate for candidate in candidates if candidate.is_file()), None)
+    small, capitals = (file.parent / f"{file.stem}.{e}" for e in (extension, extension.upper()))
+    return capitals if not is_file(small) and is_file(capitals) else small
 
 
 def signal_files(header: Header) -> list[Path]:
     """The files with the record's samples, and the headers of its segments."""
     files = [header.file.parent / Path(line.split()[0]).name for line in header.signals]
     for name, _ in header.segments:
-        if (part := header.file.parent / f"{name}.hea").is_file():
-            if not (inner := read_header(part)).segments:
-                files += [part, *signal_files(inner)]
+        part = header.file.parent / f"{name}.hea"
+        if is_file(part) and not (inner := read_header(part)).segments:
+            files += [part, *signal_files(inner)]
     return [file for file in dict.fromkeys(files) if file.name != "~"]

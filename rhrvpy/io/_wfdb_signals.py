@@ -68,9 +68,11 @@ def _packed(content: bytes, format: int) -> Whole:
     """The formats in which samples do not fill whole words."""
     size = 3 if format in (24, 212) else 4
     padded = np.frombuffer(content + bytes(-len(content) % size), np.uint8).reshape(-1, size)
-    a, b, c, *rest = (
-        padded[:, at].astype(np.int32 if format == 24 else np.int16) for at in range(size)
-    )
+    a: Whole
+    b: Whole
+    c: Whole
+    rest: list[Whole]
+    a, b, c, *rest = padded.T.astype(np.int32 if format == 24 else np.int16)
     if format == 24:
         parts = [a | b << 8 | c << 16]
     elif format == 212:

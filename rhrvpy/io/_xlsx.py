@@ -8,6 +8,7 @@ from datetime import datetime, time, timedelta
 from typing import Any, TypeVar
 
 from rhrvpy._errors import HRVError, collect_warnings, naming, warn
+from rhrvpy.io._decode import plain
 from rhrvpy.io._reading import listed, position_of
 
 Result = TypeVar("Result")
@@ -26,8 +27,10 @@ def _cell(value: Any) -> str:
 def _as_text(sheet: Any) -> str:
     sheet.reset_dimensions()  # some programs state them wrongly
     rows = ["\t".join(map(_cell, row)).rstrip("\t") for row in sheet.iter_rows(values_only=True)]
-    # Without a second column the delimiter is left to be found: people paste CSV lines in there.
-    return ("\n".join(rows) + "\n") if any(rows) else ""
+    # A single column gets no tab, and its delimiter is left to be found: people paste CSV there.
+    tabs = max((row.count("\t") for row in rows), default=0)
+    padded = (row + "\t" * (tabs - row.count("\t")) + "\n" for row in rows)
+    return plain("".join(padded)) if any(rows) else ""
 
 
 def _sheets(content: bytes) -> dict[str, str]:

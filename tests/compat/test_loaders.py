@@ -1,0 +1,121 @@
+"""Where the loaders go beyond RHRV. Where they agree with it, the validation suite shows that."""
+
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+from rhrvpy import HRVError, HRVWarning, compat
+from rhrvpy.validation.cases import _sample_files as made
+
+RR = [812, 790, 1045, 760]
+
+
+@pytest.fixture
+def load(tmp_path):
+    def call(function, content, **arguments):
+        (tmp_path / "r").write_bytes(content.encode() if isinstance(content, str) else content)
+        return function(compat.CreateHRVData(), "r", tmp_path, **arguments)
+
+    return call
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0.812\r0.79\r1.045\r0.76".encode("utf-16"),
+        "\ufeffMy file\nRR\n0,812\n0,79\n\n1,045\n0,76\n",
+        "0.812 0.79 1.045 0.76",
+        "0,0.812\n0.812,0.79\n1.602,1.045\n2.647,0.76\n",
+        "HR;rr\n74;0,812\n76;0,79\n57;1,045\n79;0,76\n",
+    ],
+)
+def test_intervals_as_people_save_them(content, load):
+    clean = load(compat.LoadBeatRR, "0.812\n0.79\n1.045\n0.76\n")
+    assert load(compat.LoadBeatRR, content).Beat.equals(clean.Beat)
+
+
+def test_times_behind_row_names(load):
+    hrv = load(compat.LoadBeatAscii, '"x"\n"1" 0.5\n"2" 1.3\n"3" 2.2\n')
+    assert hrv.Beat["Time"].tolist() == [0.5, 1.3, 2.2]
+
+
+@pytest.mark.parametrize(
+    ("function", "content", "cause"),
+    [
+        (compat.LoadBeatRR, "0.8\nNA\n0.9\n", "line 2: 'NA'"),
+        (compat.LoadBeatRR, "0.8\n-0.9\n", "line 2: '-0.9' is negative"),
+        (compat.LoadBeatRR, "bpm\n70\n72\n", "heart rate"),
+        (compat.LoadBeatAscii, "0.8\n0.7\n0.9\n0.75\n0.6\n", "LoadBeatRR"),
+        (compat.LoadBeatPolar, made.polar([70, 72], mode=5), "no R-R data"),
+        (compat.LoadBeatEDFPlus, made.edf([("1", "", "N")]), "Its annotations: 'N'"),
+    ],
+)
+def test_errors_name_the_cause(function, content, cause, load):
+    with pytest.raises(HRVError, match=cause):
+        load(function, content)
+
+
+def test_milliseconds_left_unscaled_are_pointed_out(load):
+    with pytest.warns(HRVWarning, match="scale=0.001"):
+        assert load(compat.LoadBeatRR, "812\n790\n").Beat["Time"].tolist() == [0, 812, 1602]
+
+
+def test_load_beat_passes_its_arguments_to_ascii(tmp_path):
+    (tmp_path / "r").write_text("0\n800\n1700\n")
+    hrv = compat.LoadBeat(
+        "Ascii", compat.CreateHRVData(), "r", tmp_path, scale=0.001, datetime="2/3/2004 5:6:7"
+    )
+    assert hrv.Beat["Time"].tolist() == pytest.approx([0, 0.8, 1.7])
+    assert hrv.datetime == datetime(2004, 3, 2, 5, 6, 7)
+
+
+def test_polar_with_a_short_header_and_an_early_hour(load):
+    content = "[Params]\nDate=20190314\nStartTime=8:50:31.4\nInterval=238\n[HRData]\n812\n790\n"
+    hrv = load(compat.LoadBeatPolar, content)
+    assert hrv.datetime == datetime(2019, 3, 14, 8, 50, 31)
+    assert hrv.Beat.to_dict("list") == {"RR": [812, 790], "Time": [0.812, 1.602]}
+
+
+@pytest.mark.live
+@pytest.mark.parametrize("maker", ["Polar", "Suunto", "Ambit"])
+def test_watches_leave_rhrvs_fields(maker, load, tmp_path):
+    from rhrvpy.compat import bridge
+
+    ours = load(getattr(compat, f"LoadBeat{maker}"), getattr(made, maker.lower())(RR))
+    theirs = getattr(bridge.RHRV, f"LoadBeat{maker}")(compat.CreateHRVData(), "r", str(tmp_path))
+    assert (ours.names, list(ours.Beat)) == (theirs.names, theirs.Beat.names)
+    assert ours.datetime == theirs.datetime
+    for name in ours.Beat:
+        np.testing.assert_array_equal(ours.Beat[name], theirs.Beat[name])
+
+
+def test_a_comment_between_wfdb_beats_takes_no_time_away(tmp_path):
+    (tmp_path / "r.hea").write_text("r 0 100\n")
+    annotations = [(50, 1, b""), (90, 22, b"note"), (130, 1, b""), (170, 5, b""), (260, 1, b"")]
+    (tmp_path / "r.qrs").write_bytes(made.wfdb_annotations(annotations))
+    hrv = compat.LoadBeatWFDB(compat.CreateHRVData(), "r", tmp_path)
+    assert hrv.Beat["Time"].tolist() == [0.5, 1.3, 2.6]
+
+
+@pytest.mark.parametrize(
+    ("record", "annotator", "count", "first"),
+    [(100, "atr", 2239, 77 / 360), ("1003", "atr", 957, 73 / 360), ("12726", "wqrs", 3649, 4.136)],
+)
+def test_records_that_rhrv_misreads(record, annotator, count, first, data):
+    beat = compat.LoadBeatWFDB(compat.CreateHRVData(), record, data / "wfdb", annotator).Beat
+    assert (len(beat), beat["Time"][0]) == (count, first)
+
+
+def test_ambit3(data):
+    hrv = compat.LoadBeatAmbit(compat.CreateHRVData(), "ambit3.sml", data / "devices")
+    assert (len(hrv.Beat), hrv.datetime) == (5796, "2015-09-17 09:45:00")
+
+
+def test_episodes_that_rhrv_loses_or_misplaces_are_pointed_out(load):
+    text = "23:10:00 A 5\n00:10:00 B 5\n24:20:00 C 5\n"
+    with pytest.warns(HRVWarning, match="header=False"):
+        assert load(compat.LoadEpisodesAscii, text).Episodes["Type"].tolist() == ["B", "C"]
+    with pytest.warns(HRVWarning, match="after midnight"):
+        hrv = load(compat.LoadEpisodesAscii, text, InitTime="23:00:00", header=False)
+    assert hrv.Episodes["InitTime"].tolist() == [-82_200, 600, 4800]
