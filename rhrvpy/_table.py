@@ -15,14 +15,17 @@ SECONDS_PER_UNIT = {"s": 1.0, "ms": 0.001}
 
 
 def beat_table(time: Floats, rr: Floats | None = None) -> pd.DataFrame:
-    """The table of these beat times; intervals default to their differences."""
+    """The table of these beat times, not copied; intervals default to their differences."""
     check_times(time)
-    return pd.DataFrame({"time": time, "rr": Beats.from_times(time).rr if rr is None else rr})
+    columns = {"time": time, "rr": Beats.from_times(time).rr if rr is None else rr}
+    return pd.DataFrame(columns, copy=False)
 
 
 def times_from_intervals(values: Floats, scale: float) -> Floats:
     """Beat times from a first beat at 0; summing before scaling is what RHRV does."""
-    return _rmath.cumsum(np.concatenate([[0.0], values])) * scale
+    times = np.zeros(values.size + 1)
+    np.multiply(_rmath.cumsum(values), scale, out=times[1:])
+    return times
 
 
 def from_rr(values: Any, unit: Literal["ms", "s"] = "ms") -> pd.DataFrame:

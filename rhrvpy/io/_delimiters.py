@@ -7,7 +7,7 @@ import numpy as np
 
 from rhrvpy._errors import HRVError
 from rhrvpy.io._cells import cell_type
-from rhrvpy.io._names import role
+from rhrvpy.io._names import role, unit_in
 
 SPACES = " "
 """Any run of spaces and tabs."""
@@ -53,6 +53,9 @@ def _names_columns(line: str, mark: str) -> int:
     names = [name.strip('" ') for name in line.split(mark)]
     if any(cell_type(name) != "text" for name in names[1:]) or names[0][:1].isdigit():
         return 0
+    remark = not role(names[-1]) and (unit_in(names[-1]) or " " in names[-1])
+    if len(names) == 2 and role(names[0]) and remark and f"{mark} " in line:
+        return 0  # such as "RR, in seconds"
     return len(names) if any(map(role, names)) or " " not in line else 0
 
 

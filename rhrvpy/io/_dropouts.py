@@ -66,7 +66,7 @@ def ending_times(
     misfit, end = steps - (seconds[:-1] if begins else seconds[1:]), clock + seconds * begins
     first = float(clock[0] if begins else clock[0] - seconds[0])
     zero = first if from_zero else 0.0
-    if (misfit > -EXACT).all() and (misfit.size < 3 or (misfit < EXACT).mean() > 0.1):
+    if (misfit > -EXACT).all():  # a rough clock would fall behind somewhere
         if begins:
             end[:-1] = np.where(misfit < EXACT, clock[1:], end[:-1])
         return end - zero, zero

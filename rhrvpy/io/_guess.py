@@ -16,7 +16,7 @@ _MAY_BE_SAMPLES = 400
 
 def typical(values: Floats) -> float:
     """About the median of the positive values; NaN if there are none."""
-    positive = values[values > 0]
+    positive = values if (above := values > 0).all() else values[above]
     return float(np.median(positive[:: positive.size // 1000 + 1])) if positive.size else np.nan
 
 
@@ -35,9 +35,10 @@ def _unit_for(interval: float, units: tuple[str, ...] = ("s", "ms", "us")) -> st
 
 def rises(values: Floats) -> bool:
     """Whether the values mostly go up, as times do and intervals do not."""
-    steps = np.diff(_known(values))
-    up, down = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return bool(up > 9 * down and (up > 9 or 2 * up >= steps.size))
+    known = _known(values)
+    before, after = known[:-1], known[1:]
+    up, down = np.count_nonzero(after > before), np.count_nonzero(after < before)
+    return bool(up > 9 * down and (up > 9 or 2 * up >= after.size))
 
 
 def is_even(values: Floats) -> bool:
@@ -126,7 +127,7 @@ def follows(clock: Column, intervals: Column, scales: tuple[float, ...] = (1, 1e
         return False
     steps, values = np.diff(clock.floats), intervals.floats
     return any(
-        np.count_nonzero(np.abs(steps * scale - part) <= 0.1 * part) > steps.size / 4
+        np.count_nonzero(np.abs(steps * scale - part) <= 0.01 * part) > steps.size / 2
         for scale in scales
         for part in (values[1:], values[:-1])
     )

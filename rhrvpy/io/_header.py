@@ -62,7 +62,7 @@ def _split_names(line: str, delimiter: str, width: int) -> list[str]:
         return names if any(names[width:]) else names[:width]
     ways = (
         split(line, SPACES),
-        re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]*[)\]])?", line),
+        re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]{0,30}[)\]])?", line),
         re.split(r"\s{2,}|\t", line.strip()),
     )
     return next((names for names in ways if len(names) == width), ways[0])

@@ -8,7 +8,7 @@ Role = Literal["intervals", "times", "rate", "label", "flag", "subject", "other"
 
 # The first role with a word in the name wins, so "RR error" and "Beat type" are neither.
 _WORDS: dict[Role, str] = {
-    "flag": "blocker artifact artefact invalid",
+    "flag": "blocker artifact artefact invalid offline",
     "label": "label annotation symbol type code class",
     "other": "error mean avg average sd std sdnn rmssd hrv variability rpm breathing resp "
     "respiration respiratory quality status count number no nr amplitude diff delta qt qtc pr",

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rhrvpy._types import Floats, Ints, Mask
 
 _WIDEST = 64  # characters
-_BLOCK = 1 << 14  # numbers parsed at a time, to stay in the cache
+_PIECE = 100_000  # characters parsed at a time, to stay in the cache
 _LARGEST_EXPONENT = 80  # keeps squares and sums finite
 Characters = NDArray[np.uint8]
 
@@ -93,18 +93,21 @@ def _parse_block(characters: Characters, lengths: Ints, shift: int) -> Floats:
     return values
 
 
-def parse_lines(text: str, shift: int = 0) -> Floats:
-    """The number on each line, times 10^`shift`; NaN where a line holds anything else."""
+def _parse_piece(text: str, shift: int) -> Floats:
     content = np.frombuffer(text.encode("ascii", "replace") + b"\n" + bytes(_WIDEST), np.uint8)
     ends = np.flatnonzero(content == ord("\n"))
-    values = np.empty(ends.size)
-    for first in range(0, ends.size, _BLOCK):
-        block = slice(first, first + _BLOCK)
-        starts = np.append(ends[first - 1] if first else -1, ends[block][:-1]) + 1
-        lengths = ends[block] - starts
-        lengths[lengths > _WIDEST] = 0
-        width = max(1, int(lengths.max()))
-        windows = np.ndarray(content.size - width, f"V{width}", content, strides=(1,))
-        characters = windows[starts].view(np.uint8).reshape(-1, width).T.copy()
-        values[block] = _parse_block(characters, lengths, shift)
-    return values
+    starts = np.append(0, ends[:-1] + 1)
+    lengths = ends - starts
+    lengths[lengths > _WIDEST] = 0
+    width = max(1, int(lengths.max()))
+    windows = np.ndarray(content.size - width, f"V{width}", content, strides=(1,))
+    return _parse_block(windows[starts].view(np.uint8).reshape(-1, width).T.copy(), lengths, shift)
+
+
+def parse_lines(text: str, shift: int = 0) -> Floats:
+    """The number on each line, times 10^`shift`; NaN where a line holds anything else."""
+    pieces, first = [], 0
+    while (last := text.find("\n", first + _PIECE)) >= 0:
+        pieces.append(_parse_piece(text[first:last], shift))
+        first = last + 1
+    return np.concatenate([*pieces, _parse_piece(text[first:], shift)])

@@ -1,5 +1,6 @@
 """From the columns of a table to its beats."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -10,15 +11,16 @@ from rhrvpy._errors import HRVError, warn
 from rhrvpy._table import beat_table, times_from_intervals
 from rhrvpy._types import Floats, Mask
 from rhrvpy.io import _guess
-from rhrvpy.io._cells import Column, column_of
-from rhrvpy.io._clock import DAY, Clock, numeric_clock, running_clock, unix_time
+from rhrvpy.io._cells import Column
+from rhrvpy.io._clock import Clock, numeric_clock, running_clock
+from rhrvpy.io._clock_column import clock_beside
 from rhrvpy.io._dropouts import EXACT, ending_times, opens_run, summed_times, table_of_intervals
 from rhrvpy.io._export import read_marked
 from rhrvpy.io._labels import NOT_BEATS, Labels, labels_in
 from rhrvpy.io._names import role, unit_in
 from rhrvpy.io._reading import Options, Reading, beats_in_ecg, position_of, table_of_times
 
-_CLOCK_SCALES = (1.0, 1e-3, 1e-6, 1e-9, float(DAY))
+_SEVERAL_IN_A_CELL = re.compile(r"^\d{3,4}([ ,])\d{3,4}$", re.MULTILINE)
 
 
 def _check_unit(seconds: Floats, unit: str) -> None:
@@ -61,7 +63,17 @@ def _from_times(column: Column, labels: Labels | None, options: Options) -> Read
     return Reading(table, "times", unit, clock.start)
 
 
+def _check_one_a_cell(column: Column) -> None:
+    """Some loggers put intervals that arrive together in one cell, which looks like a number."""
+    text = column.text
+    if (" " in text or "," in text) and (found := _SEVERAL_IN_A_CELL.search(text)):
+        count = len(_SEVERAL_IN_A_CELL.findall(text))
+        if found[1] == " " or text.count(",") == count < column.lines.size / 2:
+            column.refuse(text.count("\n", 0, found.start()), "looks like two intervals; split it")
+
+
 def checked_intervals(column: Column) -> Floats:
+    _check_one_a_cell(column)
     values = column.numbers()
     if (negative := values < 0).any():
         hint = "; for an ECG, state kind='ecg' and fs=" if negative.mean() > 0.1 else ""
@@ -73,9 +85,7 @@ def checked_intervals(column: Column) -> Floats:
 
 def _skipped(values: Floats, rows: Mask) -> Floats:
     """How many missing values come between each of the rows and the one before."""
-    if not (missing := np.isnan(values)).any():
-        return np.zeros(np.count_nonzero(rows))
-    counts = np.cumsum(missing, dtype=np.float64)[rows]
+    counts = np.cumsum(np.isnan(values), dtype=np.float64)[rows]
     return np.diff(counts, prepend=counts[0])
 
 
@@ -84,10 +94,11 @@ def successive(column: Column, values: Floats, scale: float, labels: Labels | No
     rows = values > 0
     if zeros := np.count_nonzero(values == 0):
         warn(f"left out {zeros} intervals of 0, the first on line {column.lines[values == 0][0]}")
-    kept, skipped = values if rows.all() else values[rows], _skipped(values, rows)
-    rr = kept * (1000 * scale)
-    if not skipped.any():
-        table = beat_table(times_from_intervals(kept, scale), np.concatenate([[np.nan], rr]))
+    kept = values if rows.all() else values[rows]
+    if kept is values or not (skipped := _skipped(values, rows)).any():
+        table = beat_table(
+            times_from_intervals(kept, scale), np.append(np.nan, kept) * (1000 * scale)
+        )
         return table if labels is None else table.assign(label=np.append("N", labels[rows]))
     line = column.lines[rows][np.argmax(skipped > 0)]
     warn(
@@ -95,63 +106,12 @@ def successive(column: Column, values: Floats, scale: float, labels: Labels | No
         "for a gap as long as the usual interval"
     )
     time = summed_times(kept, scale, skipped * _guess.typical(kept) * scale)
-    return _with_openings(time, rr, None if labels is None else labels[rows])
+    return _with_openings(time, kept * (1000 * scale), None if labels is None else labels[rows])
 
 
 def _with_openings(time: Floats, rr: Floats, labels: Labels | None) -> pd.DataFrame:
     table, source = table_of_intervals(time, rr, opens_run(time, rr))
     return table if labels is None else table.assign(label=np.append(labels, "N")[source])
-
-
-def _pace(values: Floats, seconds: Floats) -> float:
-    """The clock's advance a second of intervals, over stretches long enough for a rough one."""
-    known = ~np.isnan(values) & (seconds > 0)
-    values, summed = values[known], np.cumsum(seconds[known])
-    stride = max(1, min(values.size // 8, 4 * values.size // (np.unique(values).size or 1)))
-    advances, spans = np.diff(values[::stride]), np.diff(summed[::stride])
-    paces = advances[spans > 0] / spans[spans > 0]
-    return float(np.quantile(paces[paces > 0], 0.25)) if (paces > 0).any() else np.nan
-
-
-def _fitted_clock(column: Column, seconds: Floats, insisted: bool) -> Clock | None:
-    """The column as the clock of these intervals; None if it is none."""
-    written = running_clock(column) if column.holds == "clock" else None
-    values = written.seconds if written else column.numbers()
-    named = _guess.SECONDS_IN.get(unit_in(column.name) or "")
-    scales = (1.0,) if written else (named,) if named else _CLOCK_SCALES
-    if np.isnan(pace := _pace(values, seconds)):
-        return written if written and values.size == 1 else None
-    scale = min(scales, key=lambda scale: abs(np.log(scale * pace)))
-    fits = 0.6 < scale * pace < 2.5
-    if fits and (not _guess.is_even(values[seconds > 0]) or np.nanstd(seconds) < EXACT):
-        return written or numeric_clock(values, scale)
-    if written or (role(column.name) == "times" and unit_in(column.name) != "samples"):
-        misfit = f"the times in column {column.title!r} do not advance with the intervals"
-        if not (fits or insisted):
-            raise HRVError(
-                f"{misfit}, so these may not be successive beats; if they are, state column="
-            )
-        warn(f"{misfit}, and were ignored")
-    return None
-
-
-def _clock_beside(
-    chosen: Column, columns: list[Column], seconds: Floats, insisted: bool
-) -> tuple[Column, Clock] | None:
-    """A date or time of day is preferred, as a count since the start may leave dropouts out."""
-    candidates = [
-        column
-        for column in columns
-        if column is not chosen
-        and role(column.name) not in ("other", "rate")
-        and _guess.is_clock(column)
-        and not _guess.counts_rows(column)
-    ]
-    candidates.sort(key=lambda c: c.holds != "clock" and not np.nanmax(c.floats) > 6e8)
-    for column in candidates:
-        if clock := _fitted_clock(column, seconds, insisted):
-            return column, clock
-    return None
 
 
 def _clocked(
@@ -203,13 +163,11 @@ def _from_intervals(
     if chosen.name == "rr" and (saved := _as_saved(columns, labels)) is not None:
         return Reading(saved, "intervals", unit)
     insisted = options.column is not None
-    if len(columns) == 1 or not (found := _clock_beside(chosen, columns, values * scale, insisted)):
+    if len(columns) == 1 or not (found := clock_beside(chosen, columns, values * scale, insisted)):
         return Reading(successive(chosen, values, scale, labels), "intervals", unit)
     rr = chosen.numbers(shift=3) if unit == "s" else values * (1000 * scale)
     table, start = _clocked(*found, rr, values, scale, labels)
-    # Empatica has the start of the session in place of the first column's name.
-    session = column_of([found[0].name], chosen.lines[:1]).floats[0]
-    return Reading(table, "intervals", unit, start or unix_time(session))
+    return Reading(table, "intervals", unit, start)
 
 
 def _chosen_column(columns: list[Column], options: Options, labelled: bool) -> Column:

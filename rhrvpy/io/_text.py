@@ -17,10 +17,11 @@ _HEAD = 400  # lines in which the data must begin
 _TYPICAL = 30  # lines from which the layout is judged
 _LONGEST_CELL = 5  # lines
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
+_HASH = r"#(?!N/A|[A-Z/0]+[!?])"
 _COMMENT = re.compile(
-    r"""^[ \t]*"?(?:#(?!N/A|[A-Z/0]+[!?])|%|//|```).*|(?<=[\d \t])#(?!N/A|[A-Z/0]+[!?])[^"\n]*$""",
-    re.MULTILINE,
+    rf'^[ \t]*"?(?:{_HASH}|%|//|```).*|(?<=[\d \t]){_HASH}[^"\n]{{0,300}}$', re.MULTILINE
 )
+_PIECE = 100_000  # characters
 _MOST_COLUMNS = 2000
 _DIGIT = re.compile("[0-9]")
 _BLANK = " \t\f\v,;|\"'"
@@ -66,8 +67,13 @@ def _bare_numbers(text: str) -> int:
     """How many lines there are, if none needs trimming or passing over; else 0."""
     if not text.isascii() or any(mark in text for mark in _BLANK):
         return 0
-    breaks = np.frombuffer(text.encode(), np.uint8) == ord("\n")
-    return 0 if (breaks[1:] & breaks[:-1]).any() else int(np.count_nonzero(breaks)) + 1
+    count = 1
+    for first in range(0, len(text), _PIECE):  # large temporary arrays would be slower
+        breaks = np.frombuffer(text[first : first + _PIECE + 1].encode(), np.uint8) == ord("\n")
+        if (breaks[1:] & breaks[:-1]).any():
+            return 0
+        count += int(np.count_nonzero(breaks[:_PIECE]))
+    return count
 
 
 def _body(body: str, first: int, delimiter: str, width: int) -> list[Column]:

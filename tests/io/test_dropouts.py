@@ -52,6 +52,16 @@ def test_one_lost_beat_shows_on_an_exact_clock(clock, saved):
     assert np.flatnonzero(beats["rr"].isna()).tolist() == [0, 10]
 
 
+@pytest.mark.parametrize("header", ["1551453301.000000, IBI", "time,rr"])
+def test_a_log_that_is_mostly_dropouts(header, saved):
+    rows = [f"{END[at]},{RR[at] / 1000}" for at in range(200) if at % 10 < 2]
+    beats = rhrvpy.read(saved("\n".join([header, *rows])))
+    assert beats["time"].to_numpy() == pytest.approx(
+        np.append(0, END)[:200][np.arange(200) % 10 < 3]
+    )
+    assert beats["rr"].isna().sum() == 20
+
+
 def test_a_missing_interval_is_a_gap_on_a_rough_clock(saved):
     beats = read(saved, np.floor(END), np.where(np.arange(RR.size) == 9, np.nan, RR))
     assert np.flatnonzero(beats["rr"].isna()).tolist() == [0, 10]

@@ -42,6 +42,9 @@ FORMS = {
     "thousands by space": lambda rr: lines(rr, "{:,}").replace(",", " "),
     "thousands and decimals": lambda rr: lines(rr, "{:,.1f}"),
     "decimal commas": lambda rr: pairs(rr, "{s}").replace(".", ","),
+    "the same under a title with a comma": lambda rr: (
+        "RR, in seconds\n" + FORMS["decimal commas"](rr)
+    ),
     "trailing commas": lambda rr: lines(rr, "{},"),
     "one line": lambda rr: " ".join(map(str, rr)),
     "one line, named": lambda rr: ",".join(map(str, ["RR", *rr])),
@@ -132,6 +135,7 @@ def test_asks_when_it_cannot_be_sure(text, asked, answer, intervals, saved):
         ("time,hr\n" + lines(range(30), "10:00:{:02}.1,70"), "no beats to analyse"),
         ("time,ecg\n" + lines(np.arange(50) / 250, "{},-0.1"), "column="),
         (lines(range(30), "10:00:{:02}"), "too coarse"),
+        ("hr;rr\n70;800\n71;810 790\n70;805\n70;795\n", "line 3: '810 790' looks like two"),
         (bytes(range(256)), "not text"),
         (b"\x1f\x8b\x08", "unpack"),
         ("800\n810\n".encode("utf-16")[:-1], "cut short"),

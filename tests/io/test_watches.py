@@ -23,7 +23,8 @@ def test_a_later_section_is_not_data(rr, saved):
 
 
 def test_suuntos_json(saved):
-    log = '{"DeviceLog": {"Header": {"DateTime": "2020-01-02T03:04:05.6+01:00"},\n"R-R": {"Data": [800,\n700]}}}'
+    log = """{"DeviceLog": {"Header": {"DateTime": "2020-01-02T03:04:05.6+01:00"},
+        "R-R": {"Data": [800, 700]}}}"""
     beats = rhrvpy.read(saved(log, "log.json"))
     assert beats["rr"].tolist()[1:] == [800, 700]
     assert beats.attrs["start"] == pd.Timestamp("2020-01-02 03:04:05")

@@ -92,7 +92,8 @@ def test_segments_join_with_their_gaps(saved, tmp_path):
 
 
 def test_a_folder_lists_each_recording_once(saved, tmp_path):
-    for name in "a.dat b.dat a.apn a.xws c.txt a.txt ._c.txt .DS_Store ~$d.xlsx RECORDS".split(" "):
+    clutter = ["._c.txt", ".DS_Store", "~$d.xlsx", "RECORDS"]
+    for name in ["a.dat", "b.dat", "a.apn", "a.xws", "c.txt", "a.txt", *clutter]:
         saved("", name)
     for name in "ab":
         saved(f"{name} 1 100\n{name}.dat 16\n", f"{name}.hea")
