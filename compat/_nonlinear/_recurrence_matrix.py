@@ -7,6 +7,7 @@ import numpy as np
 
 from rhrvpy.compat._from_python import RValue
 from rhrvpy.compat._robject import NULL, RObject, text, vector
+from rhrvpy.compat._storage._rdata import _pairs
 from rhrvpy.nonlinear._neighbours import Neighbourhood
 
 _CLASS = text("nsCMatrix").having({"package": text("Matrix")})
@@ -48,26 +49,34 @@ class RecurrenceMatrix(RValue):
 
     @property
     def source(self) -> RObject:  # type: ignore[override]
-        content = _HEADER + _words(_S4_OBJECT) + _attributes(self.slots() | {"class": _CLASS})
-        return RObject("opaque", np.frombuffer(content, np.uint8), {"class": _CLASS})
+        return sparse_matrix(self.slots())
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, RValue):
             return NotImplemented
-        if (theirs := other.source).strings("class") != _CLASS.values:
-            return False
-        from rdata.parser import parse_data
-
-        from rhrvpy.compat._storage._rdata import _pairs
-
-        stored = parse_data(theirs.values.tobytes(), extension=".rds").object
-        return dict(_pairs(stored.attributes)) == self.slots() | {"class": _CLASS}
+        return slots_of(other.source) == self.slots()
 
     def __deepcopy__(self, memo: Any) -> "RecurrenceMatrix":
         return self
 
     def __repr__(self) -> str:
         return f"<recurrence matrix, {self.shape[0]} × {self.shape[1]}; tocsr() builds it>"
+
+
+def sparse_matrix(slots: dict[str, RObject]) -> RObject:
+    """The ``nsCMatrix`` with these slots."""
+    content = _HEADER + _words(_S4_OBJECT) + _attributes(slots | {"class": _CLASS})
+    return RObject("opaque", np.frombuffer(content, np.uint8), {"class": _CLASS})
+
+
+def slots_of(value: RObject) -> dict[str, RObject] | None:
+    """The slots of an ``nsCMatrix``; None of anything else."""
+    from rdata.parser import parse_data
+
+    if value.strings("class") != _CLASS.values:
+        return None
+    stored = parse_data(value.values.tobytes(), extension=".rds").object
+    return {name: slot for name, slot in _pairs(stored.attributes) if name != "class"}
 
 
 def _words(*numbers: int) -> bytes:

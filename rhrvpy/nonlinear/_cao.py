@@ -54,12 +54,12 @@ def cao_curves(
     values: Floats, lag: int, top: int, count: int | None, random: RandomStream
 ) -> CaoCurves:
     """From the middle `count` values, with neighbours at dimensions up to `top`."""
+    vector_count(values[:count], top + 1, lag, 2, _TITLE)
     require_variation(values, 2, _TITLE)
     scaled = standardised(values)
     scaled += random.normal(scaled.size, sd=float(np.diff(np.sort(scaled)).min()) * _JITTER)
     if count is not None and count < scaled.size:
         scaled = scaled[(scaled.size - count) // 2 :][:count]
-    vector_count(scaled, top + 1, lag, 2, _TITLE)
     growth, step = np.transpose(
         [
             _divergence(scaled, dimension, lag, nearest)

@@ -118,8 +118,10 @@ def _hidden_components(inputs: Floats, random: RandomStream) -> Floats:
 def _keenan(scaled: Floats, coefficients: Floats) -> Outcome:
     """Whether the squared forecast explains the forecast's errors (Keenan, 1985)."""
     order = coefficients.size
+    df = 1, scaled.size - 2 * order - 2
     if not order:
-        raise TooShortError("the intervals are uncorrelated, so there is no forecast to test")
+        warn("the test Keenan is NaN: the intervals are uncorrelated, so there is no forecast")
+        return Outcome(df=df)
     require_variation(scaled, 2 * order + 3, f"at order {order} it")
     lagged = takens(scaled, order + 1, 1)
     forecast = lagged[:, :-1] @ coefficients[::-1]
@@ -127,7 +129,7 @@ def _keenan(scaled: Floats, coefficients: Floats) -> Outcome:
     # The mean of the series is in RHRV's forecast, and its cross term lies in the span of the lags.
     term = residuals(lagged[:, :-1], forecast**2)
     left = errors - term * (term @ errors) / _inexact(squares(term))
-    return _f_ratio(squares(errors), squares(left), (1, scaled.size - 2 * order - 2))
+    return _f_ratio(squares(errors), squares(left), df)
 
 
 def _mcleod_li(values: Floats) -> list[Outcome]:

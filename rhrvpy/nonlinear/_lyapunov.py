@@ -48,7 +48,7 @@ def _divergence(values: Floats, dimension: int, lag: int, following: Following) 
         values, dimension, lag, radius, len(futures), following.theiler, _TITLE
     )
     total, terms = np.zeros(following.steps + 1), 0
-    for centre in np.flatnonzero(counts >= following.min_neighbours):
+    for centre in np.flatnonzero(counts >= following.min_neighbours).tolist():
         others = _neighbours(values, centre, range(0, last + 1, lag), radius, len(futures))
         apart = np.abs(others - centre) > following.theiler
         distances = np.abs(futures[others] - futures[centre]) * apart[:, None]

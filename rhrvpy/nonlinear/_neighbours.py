@@ -62,7 +62,7 @@ class Neighbourhood:
 
         rows = min(max(_VALUES_A_TASK // cost, 64), 2048)
         parts = spans(self.count, rows) if parts is None else parts
-        return in_chunks(run, parts, title, threaded=self.count > 2048)
+        return in_chunks(run, parts, title, threaded=self.count > 2048, megabytes=10)
 
     def sparse(self) -> Any:
         """The matrix as a ``scipy.sparse.csr_array`` of booleans."""

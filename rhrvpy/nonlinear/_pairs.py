@@ -5,6 +5,8 @@ Counts are exact: each comparison is that of the two floats' difference with the
 
 import math
 from collections.abc import Iterator
+from contextlib import closing
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,7 @@ NO_WINDOW = -1
 """As a Theiler window: every pair counts, even a vector with itself."""
 _ROW_WORDS = 64
 _ROWS_A_TASK = 2**14
+_BLOCKS_A_TASK = 4  # few enough for Ctrl-C to be prompt
 _COUNTS_A_TASK = 2**20
 _RANGES_HELD = 2**22
 _WORTH_THREADS = 10**8  # pairs times radii
@@ -84,7 +87,7 @@ class PairCounter:
             for first in self._blocks
             for span in spans(min(first + width, self._size), rows)
         ]
-        return np.asarray(sum(self._run(count, tasks, radii)))[:, :, 0].T
+        return np.asarray(sum(self._run(count, tasks, radii, 6)))[:, :, 0].T
 
     def each(self, radii: Floats) -> Iterator[tuple[Ints, Ints]]:
         """Some vectors' numbers at a time, with their neighbour counts along a last axis."""
@@ -92,18 +95,22 @@ class PairCounter:
         cells = radii.size * len(self._dimensions)
         rows = 64 * math.ceil(min(_COUNTS_A_TASK / cells, _ROWS_A_TASK, self._size / 2) / 64)
 
-        def count(span: tuple[int, int]) -> tuple[Ints, Ints]:
+        def count(task: tuple[tuple[int, int], tuple[int, int]]) -> Ints:
             counts = np.zeros((radii.size, len(self._dimensions), rows), dtype=np.int64)
-            for first in self._blocks:
-                self._block(first).add(ranges, everyone, *span, counts)
-            used = np.flatnonzero(everyone[slice(*span)])
-            return self._time[span[0] + used], counts[:, :, used].swapaxes(0, 1)
+            for first in self._blocks[slice(*task[1])]:
+                self._block(first).add(ranges, everyone, *task[0], counts)
+            return counts
 
-        return self._run(count, spans(self._size, rows), radii)
+        parts, groups = spans(self._size, rows), spans(len(self._blocks), _BLOCKS_A_TASK)
+        with closing(self._run(count, list(product(parts, groups)), radii, 30)) as found:
+            for start, stop in parts:
+                counts = np.asarray(sum(islice(found, len(groups))))
+                used = np.flatnonzero(everyone[start:stop])
+                yield self._time[start + used], counts[:, :, used].swapaxes(0, 1)
 
-    def _run(self, work: Any, tasks: list[Any], radii: Floats) -> Iterator[Any]:
+    def _run(self, work: Any, tasks: list[Any], radii: Floats, megabytes: int) -> Any:
         threaded = self._size**2 * radii.size > _WORTH_THREADS
-        return in_chunks(work, tasks, self._title, threaded=threaded)
+        return in_chunks(work, tasks, self._title, threaded=threaded, megabytes=megabytes)
 
     def _by_position(self, marks: Mask) -> Mask:
         return np.pad(marks, (0, self._size + 1 - marks.size))[self._time]

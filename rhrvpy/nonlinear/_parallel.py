@@ -19,6 +19,7 @@ from rhrvpy import _checks
 Chunk = TypeVar("Chunk")
 Result = TypeVar("Result")
 _QUIET_SECONDS = 2.0
+_MEGABYTES = 400
 _limit: ContextVar[int | None] = ContextVar("thread_limit", default=None)
 
 
@@ -73,10 +74,18 @@ def spans(count: int, size: int) -> list[tuple[int, int]]:
 
 
 def in_chunks(
-    work: Callable[[Chunk], Result], chunks: Sequence[Chunk], title: str, *, threaded: bool = True
+    work: Callable[[Chunk], Result],
+    chunks: Sequence[Chunk],
+    title: str,
+    *,
+    threaded: bool = True,
+    megabytes: int = 1,
 ) -> Iterator[Result]:
-    """Yield the result of each chunk, in order, so that sums never depend on the threads."""
-    threads = min(thread_count(), len(chunks)) if threaded else 1
+    """Yield the result of each chunk, in order, so that sums never depend on the threads.
+
+    `megabytes` is what a thread holds, so that many cores do not take much memory.
+    """
+    threads = min(thread_count(), len(chunks), _MEGABYTES // megabytes) if threaded else 1
     began, bar = time.monotonic(), None
     with ExitStack() as stack:
         results = stack.enter_context(closing(_results(work, chunks, threads)))

@@ -52,7 +52,7 @@ def quadratic_residuals(columns: Floats, target: Floats) -> tuple[Floats, Floats
         return np.asarray(terms @ terms.T)
 
     parts = spans(target.size, _ROWS_A_PRODUCT)
-    normal = np.asarray(sum(in_chunks(gram, parts, "Tsay's test")))
+    normal = np.asarray(sum(in_chunks(gram, parts, "Tsay's test", megabytes=64)))
     scale = np.sqrt(normal.diagonal())
     root, pivots, rank, _ = dpstrf(normal / np.outer(scale, scale), tol=1e-12)
     kept, full = pivots[:rank] - 1, linear

@@ -169,6 +169,8 @@ def cases() -> Iterator[Case]:
     yield _case("24 h", holter, _quiet("CalculateEmbeddingDim", timeLag=3))
     yield _case("24 h", holter, _embedded("CalculateMaxLyapunov", 10, 11, 3, radius=20))
     yield _case("24 h", holter, call("CalculateApEn"))
+    yield _case("17,000 beats", REAL["tutorial"], call("RQA", embeddingDim=6, timeLag=2, radius=5))
+    yield _case("17,000 beats", REAL["tutorial"], call("NonLinearNoiseReduction", embeddingDim=6))
     yield _case("17,000 beats", REAL["tutorial"], _sums(4, 6, 7, 2, 12, pointsRadius=5))
 
 

@@ -1,0 +1,168 @@
+"""The fast searches against the plain definitions, on values that tie with the radii."""
+
+from itertools import groupby
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.spatial.distance import pdist, squareform
+
+from rhrvpy._errors import collect_warnings
+from rhrvpy.nonlinear import _neighbours, _pairs
+from rhrvpy.nonlinear._cao import cao_curves, nearest_neighbours
+from rhrvpy.nonlinear._correlation import correlation_sums
+from rhrvpy.nonlinear._denoise import _local_means
+from rhrvpy.nonlinear._distance_quantiles import distance_quantiles
+from rhrvpy.nonlinear._information import log_radii
+from rhrvpy.nonlinear._neighbours import Neighbourhood
+from rhrvpy.nonlinear._random import RandomStream
+from rhrvpy.nonlinear._regression import quadratic_residuals, running_squares
+from rhrvpy.nonlinear._rqa import quantify
+from rhrvpy.nonlinear._series import takens
+
+
+def quantised(size, seed=0):
+    """Whole milliseconds, with the rounding noise that subtracting beat times leaves."""
+    random = np.random.default_rng(seed)
+    intervals = 800 + 6 * np.sin(np.arange(size + 1) / 9) + random.normal(0, 2, size + 1)
+    return 1000 * np.diff(np.cumsum(intervals.round()) / 1000)
+
+
+def distances(values, dimension, lag, count=None):
+    return squareform(pdist(takens(values, dimension, lag)[:count], "chebyshev"))
+
+
+def apart(count, window):
+    return np.abs(np.subtract.outer(np.arange(count), np.arange(count))) > window
+
+
+def plain_sums(values, dimensions, lag, radii, theiler, order):
+    count = values.size - (dimensions[-1] - 1) * lag
+    centres, allowed, rows = count - 2 * theiler, apart(count, theiler), []
+    for dimension in dimensions:
+        table = distances(values, dimension, lag, count)
+        counts = [((table < r) & allowed).sum(1)[theiler : count - theiler] for r in radii]
+        rows.append(((np.array(counts) / (centres - 1)) ** (order - 1)).mean(axis=1))
+    return np.array(rows)
+
+
+embeddings = st.tuples(st.integers(0, 400), st.integers(1, 40), st.integers(1, 5))
+
+
+@given(embeddings, st.integers(0, 3), st.integers(0, 12), st.integers(2, 4))
+def test_correlation_sums(embedding, extra, theiler, order):
+    size, lowest, lag = embedding
+    dimensions, radii = range(lowest, lowest + extra + 1), np.array([40.0, 9, 5, 2])
+    values = quantised(size + dimensions[-1] * lag + 2 * theiler + 4, size)
+    expected = plain_sums(values, dimensions, lag, radii, theiler, order)
+    found = correlation_sums(values, dimensions, lag, radii, theiler, order)
+    np.testing.assert_allclose(found.y, expected[:, expected.all(axis=0)], rtol=1e-12)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_correlation_sums_across_blocks_and_tasks(monkeypatch, order):
+    monkeypatch.setattr(_pairs, "_ROW_WORDS", 16)
+    monkeypatch.setattr(_pairs, "_ROWS_A_TASK", 64)
+    monkeypatch.setattr(_pairs, "_BLOCKS_A_TASK", 3)
+    monkeypatch.setattr(_pairs, "_RANGES_HELD", 5000)
+    values, dimensions, radii = quantised(2100), range(5, 8), np.array([9.0, 6, 4])
+    found = correlation_sums(values, dimensions, 3, radii, 70, order)
+    np.testing.assert_allclose(found.y, plain_sums(values, dimensions, 3, radii, 70, order), 1e-12)
+
+
+def run_lengths(lines, size):
+    lengths = [len(list(run)) for line in lines for on, run in groupby(line.tolist()) if on]
+    return np.bincount(lengths, minlength=size + 1)[1:]
+
+
+@pytest.mark.parametrize(
+    ("size", "dimension", "lag", "radius"),
+    [(5, 1, 1, 3), (64, 1, 1, 99), (129, 2, 1, 4), (450, 3, 70, 6), (700, 6, 1, 9)],
+)
+def test_recurrences(monkeypatch, size, dimension, lag, radius):
+    monkeypatch.setattr(_neighbours, "_VALUES_A_TASK", 1)
+    monkeypatch.setattr(_neighbours, "_TABLE_BYTES", 1)
+    near = Neighbourhood(quantised(size), dimension, lag, float(radius))
+    matrix = distances(near.values, dimension, lag) < radius
+    count = len(matrix)
+    with collect_warnings():
+        found = quantify(near, 1, 1, convention="standard")
+    diagonals = [matrix.diagonal(offset) for offset in range(1 - count, count)]
+    np.testing.assert_array_equal(found.diagonal, run_lengths(diagonals, count))
+    np.testing.assert_array_equal(found.vertical, run_lengths(matrix, count))
+    np.testing.assert_allclose(found.rate, [line.mean() for line in diagonals[count:]])
+    np.testing.assert_array_equal(near.sparse().toarray(), matrix)
+    np.testing.assert_array_equal(near.picture(count), matrix)
+
+
+def test_picture_holds_the_fraction_in_each_cell():
+    near = Neighbourhood(quantised(301), 2, 1, 4.0)
+    cells = (distances(near.values, 2, 1) < 4).reshape(20, 15, 20, 15).mean(axis=(1, 3))
+    np.testing.assert_allclose(near.picture(20), cells)
+
+
+@given(st.integers(2, 500), st.integers(1, 4))
+def test_nearest_neighbours(size, lag):
+    values = quantised(size + 6 * lag, size)
+    for dimension, nearest in enumerate(nearest_neighbours(values, lag, 6), 1):
+        table = distances(values, dimension, lag, nearest.size)
+        chosen = table[np.arange(nearest.size), nearest]
+        np.testing.assert_array_equal(chosen, np.sort(table)[:, 1])
+
+
+@pytest.mark.live
+@pytest.mark.parametrize("exact", [True, False])
+def test_cao_settles_ties_as_rhrv_does(tmp_path, exact):
+    from rhrvpy.compat import bridge
+
+    values = quantised(900).round(0 if exact else 20)
+    values.tofile(tmp_path / "values")
+    (tmp_path / "cao.R").write_text(
+        f'x <- readBin("{(tmp_path / "values").as_posix()}", "double", 900)\n'
+        "x <- (x - mean(x)) / sd(x)\n"
+        "e <- sapply(1:9, function(m) unname(unlist(nonlinearTseries:::getCaoParameters(x, m, 2))))"
+    )
+    means = np.asarray(bridge.run_script(tmp_path / "cao.R")["e"])
+    found = cao_curves(values, 2, 9, None, RandomStream(1))
+    np.testing.assert_allclose([found.e1, found.e2], means[:, 1:] / means[:, :-1], rtol=1e-12)
+
+
+@given(st.integers(2, 300), st.integers(1, 6), st.sampled_from([1e-13, 1.5, 4.3, 50.0]))
+def test_local_means(size, dimension, radius):
+    values = quantised(size + dimension, size)
+    close, vectors = distances(values, dimension, 1) < radius, takens(values, dimension, 1)
+    expected = close @ vectors[:, dimension // 2] / close.sum(axis=1)
+    np.testing.assert_allclose(_local_means(vectors, radius), expected, rtol=1e-13)
+
+
+def test_fixed_mass_radii():
+    values, masses = quantised(300), np.array([0.05, 0.2, 0.5])
+    table = np.where(apart(294, 4), distances(values, 4, 2), np.inf)
+    expected = np.log10(np.sort(table[:50])[:, (masses * 285).astype(int)]).mean(axis=0)
+    np.testing.assert_allclose(log_radii(values, range(4, 5), 2, masses, 50, 4).y[0], expected)
+
+
+def test_distance_quantiles():
+    values = np.random.default_rng(0).normal(size=200)
+    every = pdist(takens(values, 3, 2), "chebyshev")
+    radii = np.quantile(every, [0.005, 0.75])
+    expected = [radii, (every[:, None] <= radii).mean(axis=0)]
+    np.testing.assert_allclose(distance_quantiles(values, 3, 2), expected, rtol=1e-14)
+
+
+def left_over(columns, target):
+    return target - columns @ np.linalg.lstsq(columns, target, rcond=None)[0]
+
+
+def test_regressions():
+    table = np.random.default_rng(0).standard_t(2, size=(1500, 5)).cumsum(axis=1)
+    table[:, 0] = 1
+    columns, target = table[:, :-1], table[:, -1]
+    products = np.column_stack([columns[:, i] * columns[:, j] for i in range(4) for j in range(4)])
+    linear, full, terms = quadratic_residuals(columns[:, 1:], target)
+    assert terms == (4, 6)
+    np.testing.assert_allclose(linear, left_over(columns, target), atol=1e-9)
+    np.testing.assert_allclose(full, left_over(products, target), atol=1e-9)
+    expected = [np.square(left_over(columns[:rows], target[:rows])).sum() for rows in range(8, 41)]
+    np.testing.assert_allclose(running_squares(table[:40], 8), expected, rtol=1e-10)
