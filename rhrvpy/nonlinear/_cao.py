@@ -94,7 +94,8 @@ def nearest_neighbours(values: Floats, lag: int, top: int) -> list[Ints]:
 
     def search(span: tuple[int, int]) -> None:
         work = aligned_zeros((BLOCK,)), np.empty(top), np.empty((top, blocks))
-        find_nearest(embedding, trees, span, work, np.empty_like(order), nearest)
+        ties = np.empty_like(nearest), np.empty(top, dtype=np.intp)
+        find_nearest(embedding, trees, span, work, ties, nearest)
 
     list(in_chunks(search, spans(order.size, 512), _TITLE))
     return [row[:count] for row, count in zip(nearest, counts, strict=True)]

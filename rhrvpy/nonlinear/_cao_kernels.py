@@ -8,7 +8,7 @@ curves. So distances come from a vectorised scan, and that tree is built only to
 from typing import Any
 
 from rhrvpy.nonlinear._distance_kernels import BLOCK, FAR, next_block, reset_block, widen_block
-from rhrvpy.nonlinear._jit import kernel, signed, unsigned
+from rhrvpy.nonlinear._jit import kernel, lowest_bit, signed, unsigned
 
 _ALMOST = 1 - 0.001  # sides this near the longest compete for the cut
 
@@ -132,9 +132,33 @@ def _scan(columns: Any, keys: Any, own: int, axes: int, work: Any) -> Any:
 
 
 @kernel
-def find_nearest(
-    embedding: Any, trees: Any, span: Any, work: Any, leaves: Any, nearest: Any
-) -> None:
+def _list_ties(columns: Any, own: int, axes: int, blocks: Any, work: Any, ties: Any) -> None:
+    """For each dimension, list the places of all the vectors at the least distance."""
+    distances, best, least_in = work
+    places, counts = ties
+    for axis in range(axes):
+        counts[axis] = 0
+    for block in range(blocks[0], blocks[1]):
+        needed = 0
+        for axis in range(axes):
+            needed = axis + 1 if least_in[axis, block] == best[axis] else needed
+        if needed:
+            reset_block(block, own, distances)
+        for axis in range(needed):
+            least = widen_block(columns, axis, block, own, distances)
+            if least == best[axis]:
+                for half in range(0, BLOCK, 64):
+                    bits = unsigned(0)
+                    for at in range(unsigned(64)):
+                        bits |= unsigned(distances[unsigned(half) + at] == least) << at
+                    while bits:
+                        places[axis, counts[axis]] = block * BLOCK + half + lowest_bit(bits)
+                        counts[axis] += 1
+                        bits &= bits - unsigned(1)
+
+
+@kernel
+def find_nearest(embedding: Any, trees: Any, span: Any, work: Any, ties: Any, nearest: Any) -> None:
     """For the vectors in a span of `order`, write the nearest neighbour at each dimension.
 
     `columns` holds the vectors in that order, that of their first values, with FAR from the
@@ -142,24 +166,16 @@ def find_nearest(
     """
     values, order, keys, columns = embedding
     points, leaf_of, nodes, cuts = trees
-    distances, best, least_in = work
     for own in range(span[0], span[1]):
         vector, axes = order[own], signed(0)
         while axes < columns.shape[0] and columns[axes, own] < FAR:
             axes += 1
-        left, right = _scan(columns, keys, own, axes, work)
+        _list_ties(columns, own, axes, _scan(columns, keys, own, axes, work), work, ties)
         for axis in range(axes):
-            count = signed(0)
-            for block in range(left, right):
-                if least_in[axis, block] == best[axis]:
-                    reset_block(block, own, distances)
-                    for each in range(axis + 1):
-                        widen_block(columns, each, block, own, distances)
-                    for at in range(BLOCK):
-                        if distances[at] == best[axis]:
-                            leaves[count] = leaf_of[axis, order[block * BLOCK + at]]
-                            count += 1
-            if best[axis] == 0:  # among equal vectors RHRV takes the second, be it this one itself
+            leaves, count = ties[0][axis], ties[1][axis]
+            for at in range(count):
+                leaves[at] = leaf_of[axis, order[leaves[at]]]
+            if work[1][axis] == 0:  # of equal vectors RHRV takes the second, be it this one itself
                 leaves[count] = leaf_of[axis, vector]
                 _first_met(values, vector, nodes[axis], cuts[axis], leaves, count + 1)
                 leaves[0] = leaves[count]

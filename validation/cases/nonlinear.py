@@ -165,7 +165,10 @@ def cases() -> Iterator[Case]:
     yield from _scaling_cases()
     yield from _other_cases()
     holter = REAL["24 h, normal"]
-    yield _case("24 h", holter, _quiet("CalculateTimeLag", technique="ami"))
+    yield _case("24 h", holter, _quiet("CalculateTimeLag", method="first.minimum", lagMax=30))
+    ami = _quiet("CalculateTimeLag", technique="ami")
+    yield _case("a first interval of minutes fills the bins", holter, ami, refused=True)
+    yield _case("17,000 beats", REAL["tutorial"], ami)
     yield _case("24 h", holter, _quiet("CalculateEmbeddingDim", timeLag=3))
     yield _case("24 h", holter, _embedded("CalculateMaxLyapunov", 10, 11, 3, radius=20))
     yield _case("24 h", holter, call("CalculateApEn"))
