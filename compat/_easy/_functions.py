@@ -103,8 +103,8 @@ def RHRVEasy(
     arguments, such as ``size``, ``freqhr`` or ``LFmin``, go to the steps that have them.
 
     `nonLinear` adds the correlation dimension, sample entropy, largest Lyapunov exponent, SD1 and
-    SD2, and with `doRQA` the measures of recurrence. They involve random dither: call ``set_seed``
-    first for numbers that can be repeated, whatever `nJobs` is.
+    SD2, and with `doRQA` the measures of recurrence. As in RHRV, random dither moves some of them
+    a lot: call ``set_seed`` first for numbers that can be repeated, whatever `nJobs` is.
     """
     settings = _options(verbose, significance, correctionMethod)
     wavelet = match_choice("typeAnalysis", typeAnalysis, ("fourier", "wavelet")) == "wavelet"

@@ -1,6 +1,7 @@
 """The indices that RHRVEasy takes from one recording."""
 
 import inspect
+import math
 import numbers
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ from rhrvpy.compat import _psd
 from rhrvpy.compat._calls import python_name
 from rhrvpy.compat._create import CreateFreqAnalysis, CreateHRVData
 from rhrvpy.compat._easy._nonlinear import Nonlinear
+from rhrvpy.compat._fields import band_edges
 from rhrvpy.compat._heart_rate import BuildNIHR, FilterNIHR, InterpolateNIHR
 from rhrvpy.compat._loaders import LoadBeat
 from rhrvpy.compat._power_bands import CalculatePowerBand
@@ -37,6 +39,12 @@ class Plan:
     interpolation: Mapping[str, Any]
     spectrum: Mapping[str, Any]
     energy: Mapping[str, Any]
+
+
+def _check_edges(given: Mapping[str, Any]) -> None:
+    usual = inspect.signature(_psd.CalculateEnergyInPSDBands).parameters
+    names = [band + end for band in BAND_NAMES for end in ("min", "max")]
+    band_edges(*(given.get(name, usual[name].default) for name in names))
 
 
 def plan_for(format: str, wavelet: bool, given: Mapping[str, Any]) -> Plan:
@@ -66,6 +74,7 @@ def plan_for(format: str, wavelet: bool, given: Mapping[str, Any]) -> Plan:
     else:
         spectrum = of(_psd.CalculatePSD, _psd.estimator(options.get("method")))
         energy = of(_psd.CalculateEnergyInPSDBands)
+        _check_edges(energy)
     plan = Plan(format, wavelet, loading, of(CreateTimeAnalysis), interpolation, spectrum, energy)
     if unused := sorted(options.keys() - used):
         warn(f"no step of RHRVEasy takes {', '.join(unused)}, so it has no effect, as in RHRV")
@@ -95,7 +104,11 @@ def _band_power(plan: Plan, hrv: HRVData) -> list[float]:
         found = CalculatePowerBand(hrv, **plan.spectrum).FreqAnalysis[0]
         return [float(found[band].sum()) for band in BAND_NAMES]
     hrv = _psd.CalculatePSD(hrv, doPlot=False, **plan.spectrum)
-    return list(_psd.CalculateEnergyInPSDBands(hrv, **plan.energy).tolist())
+    try:
+        return list(_psd.CalculateEnergyInPSDBands(hrv, **plan.energy).tolist())
+    except HRVError as error:  # the edges are sound, so the recording is too short for a band
+        warn(f"NaN for {', '.join(BAND_NAMES)}: {error}")
+        return [math.nan] * len(BAND_NAMES)
 
 
 def _linear_indices(plan: Plan, hrv: HRVData) -> dict[str, float]:
@@ -105,6 +118,15 @@ def _linear_indices(plan: Plan, hrv: HRVData) -> dict[str, float]:
     )
 
 
+def _reuse_memory() -> None:
+    """Once glibc has seen a block this large freed, it keeps smaller ones for reuse.
+
+    Otherwise each array of a day's beats comes fresh from the system, in a quarter of all the time.
+    """
+    np.empty(30 * 2**20, dtype=np.uint8)
+
+
 def file_indices(plan: Plan, nonlinear: Nonlinear | None, file: Path) -> dict[str, float]:
+    _reuse_memory()
     hrv = prepared(plan, file)
     return _linear_indices(plan, hrv) | (nonlinear.indices(hrv) if nonlinear else {})

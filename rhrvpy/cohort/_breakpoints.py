@@ -12,10 +12,9 @@ import numpy as np
 from rhrvpy import _rmath
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats, Ints
+from rhrvpy.cohort._easy_nonlinear_solvers import find_minimum
 from rhrvpy.nonlinear._random import RandomStream
 
-R_TOLERANCE = 2.0**-13
-"""Of R's ``optimize`` and ``uniroot``."""
 _SEED = 12345  # whatever the user's seed is
 _RESTARTS = 10
 _STEPS = 30
@@ -86,15 +85,11 @@ class _Points:
         return np.where(np.minimum(counts[:-1], counts[1:]) < 2, away, 1.0)
 
     def _best_towards(self, breaks: Floats, goal: Floats) -> _Candidate:
-        from scipy.optimize import fminbound
-
         def between(share: float) -> Floats:
             return goal * share + breaks * (1 - share)
 
-        share, squares, *_ = fminbound(
-            lambda share: self.squares(between(share)), 0, 1, xtol=R_TOLERANCE, full_output=True
-        )
-        return _Candidate(between(share).clip(self.low, self.high), float(squares))
+        share, squares = find_minimum(lambda share: self.squares(between(share)), 0, 1)
+        return _Candidate(between(share).clip(self.low, self.high), squares)
 
     def descend(self, breaks: Floats, steps: int) -> _Candidate | None:
         """Towards a local minimum; None if it cannot start there, or the data have no bend."""

@@ -7,9 +7,9 @@ from contextlib import contextmanager, suppress
 import numpy as np
 
 from rhrvpy._beats import Beats, Intervals
-from rhrvpy._errors import HRVError, TooShortError, collect_warnings, warn
+from rhrvpy._errors import HRVError, TooShortError, collect_warnings, naming, warn
 from rhrvpy._types import Floats
-from rhrvpy.cohort._easy_nonlinear_root import find_root
+from rhrvpy.cohort._easy_nonlinear_solvers import find_root
 from rhrvpy.cohort._scaling_regions import column_means, correlation_region, divergence_region
 from rhrvpy.nonlinear._cao import cao_curves
 from rhrvpy.nonlinear._correlation import (
@@ -28,6 +28,8 @@ from rhrvpy.nonlinear._rqa import quantify
 from rhrvpy.nonlinear._scaling import Curves
 from rhrvpy.nonlinear._series import log_spaced
 
+Indices = dict[str, float]
+_ALL_EMBEDDED = "the nonlinear indices but SD1 and SD2"
 _EMBEDDED = ("CorrelationStatistic", "SampleEntropy", "MaxLyapunov")
 _POINCARE = ("PoincareSD1", "PoincareSD2")
 _RQA = (
@@ -40,6 +42,7 @@ _CAO_BEATS = 10_000
 _THEILER = 10
 _RADII, _LARGER_RADII, _SMALLER_RADII = (50, 10, 20), (100, 60, 10), (9, 1, 5)  # ms, ms, how many
 _LARGE_SUM, _SMALL_SUM = 0.25, 1e-3
+_RADIUS_WITHOUT_SUMS = 10.0
 
 
 def time_lag(values: Floats) -> int:
@@ -92,22 +95,13 @@ def automatic_sums(values: Floats, dimensions: range, lag: int) -> Curves:
 def small_radius(sums: Curves) -> float:
     """Within which one pair of vectors in a thousand matches, in the mean over the dimensions."""
     radii, excess = sums.x[::-1], column_means(sums.y)[::-1] - _SMALL_SUM
-    if radii.size > 1 and (
-        root := find_root(lambda at: float(np.interp(at, radii, excess)), radii[0], radii[-1])
-    ):
+    if root := find_root(lambda at: float(np.interp(at, radii, excess)), radii[0], radii[-1]):
         return float(root)
-    radius = float(radii[0] if radii.size else _RADII[1])
     warn(
         f"no radius has a correlation sum of {_SMALL_SUM}, so MaxLyapunov and RQA use the "
-        f"smallest, {radius:.4g} ms"
+        f"smallest, {radii[0]:.4g} ms"
     )
-    return radius
-
-
-def _sample_entropy(sums: Curves) -> float:
-    if sums.x.size < 2:
-        raise TooShortError(f"it needs matches at 2 radii, and there are {sums.x.size}")
-    return entropy_plateaus(entropy_curves(sums), None).value
+    return float(radii[0])
 
 
 def _lyapunov(values: Floats, dimensions: range, lag: int, radius: float) -> float:
@@ -116,7 +110,8 @@ def _lyapunov(values: Floats, dimensions: range, lag: int, radius: float) -> flo
         curves = divergence(values, dimensions, lag, following)
     if not curves.y.any(axis=1).all():
         raise TooShortError(
-            f"no vector has {following.min_neighbours} matches within {radius:.4g} ms"
+            f"no vector has {following.min_neighbours} matches within {radius:.4g} ms; "
+            "it needs more beats"
         )
     return max_lyapunov(curves, divergence_region(curves)).value
 
@@ -124,28 +119,40 @@ def _lyapunov(values: Floats, dimensions: range, lag: int, radius: float) -> flo
 @contextmanager
 def _or_nan(what: str) -> Iterator[None]:
     try:
-        yield
+        with naming(what):
+            yield
     except HRVError as error:
-        warn(f"NaN for {what}: {error}")
+        warn(f"NaN for {error}")
 
 
-def embedded_indices(values: Floats, dimension: int, lag: int, rqa: bool) -> dict[str, float]:
-    """Those that can be computed, from denoised intervals, at this dimension and the next two."""
-    found: dict[str, float] = {}
-    dimensions = range(dimension, dimension + 3)
-    sums = Curves(dimensions, np.empty(0), np.empty((len(dimensions), 0)))
-    with _or_nan("CorrelationStatistic and SampleEntropy"):
+def _from_sums(values: Floats, dimensions: range, lag: int) -> tuple[Indices, float | None]:
+    """Two indices, and the radius for the others; None if next to nothing matches at any."""
+    found: Indices = {}
+    try:
         sums = automatic_sums(values, dimensions, lag)
-        with _or_nan("CorrelationStatistic"):
-            region = correlation_region(sums)
-            found["CorrelationStatistic"] = correlation_dimension(sums, 2, region).value
-        with _or_nan("SampleEntropy"):
-            found["SampleEntropy"] = _sample_entropy(sums)
-    radius = small_radius(sums)
+    except TooShortError as error:
+        warn(f"NaN for CorrelationStatistic and SampleEntropy: {error}")
+        return found, _RADIUS_WITHOUT_SUMS
+    if sums.x.size < 2:
+        warn(f"NaN for {_ALL_EMBEDDED}: hardly any vectors match within {_LARGER_RADII[0]} ms")
+        return found, None
+    with _or_nan("CorrelationStatistic"):
+        region = correlation_region(sums)
+        found["CorrelationStatistic"] = correlation_dimension(sums, 2, region).value
+    found["SampleEntropy"] = entropy_plateaus(entropy_curves(sums), None).value
+    return found, small_radius(sums)
+
+
+def embedded_indices(values: Floats, dimension: int, lag: int, rqa: bool) -> Indices:
+    """Those that can be computed, from denoised intervals, at this dimension and the next two."""
+    dimensions = range(dimension, dimension + 3)
+    found, radius = _from_sums(values, dimensions, lag)
+    if radius is None:
+        return found
     with _or_nan("MaxLyapunov"):
         found["MaxLyapunov"] = _lyapunov(values, dimensions, lag, radius)
     if rqa:
-        with _or_nan("RQA"):
+        with _or_nan("the RQA indices"):
             measures = quantify(Neighbourhood(values, dimension, lag, radius)).indices
             found |= {f"RQA_{k}": value for k, value in measures.items() if math.isfinite(value)}
     return found
@@ -153,18 +160,21 @@ def embedded_indices(values: Floats, dimension: int, lag: int, rqa: bool) -> dic
 
 def nonlinear_indices(
     intervals: Intervals, start: float, random: RandomStream, *, rqa: bool
-) -> dict[str, float]:
+) -> Indices:
     """RHRVEasy's columns, in its order; NaN, with a warning, for any that cannot be computed.
 
     `start` is the time of the first beat, s.
     """
-    values = intervals.rr
     found = dict.fromkeys([*_EMBEDDED, *_POINCARE, *(f"RQA_{k}" for k in _RQA if rqa)], math.nan)
-    lag = time_lag(values)
-    dimension = embedding_dimension(values, lag, random)
+    lag = time_lag(intervals.rr)
+    dimension = embedding_dimension(intervals.rr, lag, random)
     with _or_nan(" and ".join(_POINCARE)):
         ellipse = classic_ellipse(intervals)
         found.update(zip(_POINCARE, (ellipse.sd1, ellipse.sd2), strict=True))
-    with _or_nan("the indices that need an embedding"):
-        found |= embedded_indices(denoised(values, start, dimension, random), dimension, lag, rqa)
+    try:
+        values = denoised(intervals.rr, start, dimension, random)
+    except TooShortError as error:
+        warn(f"NaN for {_ALL_EMBEDDED}: {error}")
+    else:
+        found |= embedded_indices(values, dimension, lag, rqa)
     return found | {"embeddingDim": dimension, "timeLag": lag}

@@ -71,8 +71,8 @@ def correlation_region(sums: Curves) -> tuple[float, float]:
     spread = _rmath.sd(slopes.y[:, within(slopes.x, tuple(column_means(ends)))].ravel())
     if spread > _PLATEAU_SD:
         warn(
-            "CorrelationStatistic is a slope, but hardly a dimension: in its scaling region the "
-            f"local slopes have no plateau (their SD is {spread:.2f}, over {_PLATEAU_SD})"
+            f"the local slopes have no plateau (an SD of {spread:.2f} in the scaling region, over "
+            f"{_PLATEAU_SD}), so their mean is an index but hardly a dimension"
         )
     radii = np.array([[10.0**end for end in row] for row in ends.tolist()])
     return _holding_two(sums.x, *column_means(radii).tolist())

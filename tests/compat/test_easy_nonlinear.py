@@ -1,0 +1,174 @@
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rhrvpy import HRVError, HRVWarning
+from rhrvpy._errors import collect_warnings
+from rhrvpy.cohort._breakpoints import find_breaks
+from rhrvpy.cohort._easy_nonlinear import small_radius
+from rhrvpy.cohort._easy_nonlinear_solvers import find_minimum, find_root
+from rhrvpy.cohort._scaling_regions import correlation_region, divergence_region, local_slopes
+from rhrvpy.compat import RHRVEasy, bridge, set_seed
+from rhrvpy.nonlinear._scaling import Curves
+from rhrvpy.nonlinear._series import log_spaced
+from rhrvpy.validation import _recorded, assert_matches
+from rhrvpy.validation._case import call_ours, outcome
+from rhrvpy.validation._suite import judge
+from rhrvpy.validation.cases import easy_nonlinear
+
+EMBEDDED = ["CorrelationStatistic", "SampleEntropy", "MaxLyapunov"]
+RADII = log_spaced(50, 10, 20)
+STEPS = np.arange(21.0)
+
+
+def write(folder, files):
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content)
+    return [str(folder / name) for name in dict.fromkeys(name.split("/")[0] for name in files)]
+
+
+def indices(folders, seed=1, **options):
+    """By group and file, with the warnings."""
+    if seed:
+        set_seed(seed)
+    with collect_warnings() as said:
+        table = RHRVEasy(folders, nonLinear=True, **options).HRVIndices
+    return table.astype({"group": str}).set_index(["group", "file"]), "\n".join(said)
+
+
+@pytest.fixture(scope="module")
+def pair(tmp_path_factory):
+    files = easy_nonlinear.ordinary()
+    two = {name: files[name] for name in ("slow/2.txt", "fast/1.txt")}
+    return write(tmp_path_factory.mktemp("study"), two)
+
+
+@pytest.fixture(scope="module")
+def seeded(pair):
+    return indices(pair, doRQA=True)[0]
+
+
+@pytest.mark.parametrize("case", list(easy_nonlinear.seeded_cases()), ids=lambda case: case.name)
+def test_agrees_with_what_rhrv_gave(case):
+    theirs = _recorded.load("easy_nonlinear").outcome(case)
+    result = judge(case, outcome(case, call_ours), theirs)
+    assert result.verdict == "agrees", result.detail
+
+
+@pytest.mark.live
+def test_first_file_is_that_of_rhrv_as_it_is(pair, seeded):
+    bridge.set_seed(1)
+    with collect_warnings():
+        theirs = bridge.RHRV.RHRVEasy(pair, nonLinear=True, doRQA=True).HRVIndices
+    first = theirs[theirs["group"] == "slow"].drop(columns=["file", "group"])
+    assert_matches(seeded.loc["slow", "2.txt"].to_dict(), first.iloc[0].to_dict())
+
+
+def test_rows_depend_on_neither_workers_nor_order(pair, seeded):
+    other, _ = indices(pair[::-1], doRQA=True, nJobs=2)
+    pd.testing.assert_frame_equal(other, seeded, check_exact=True)
+
+
+def test_rows_do_not_depend_on_other_files(pair, seeded, tmp_path):
+    added = write(tmp_path, {"first/0.txt": easy_nonlinear.unusual()["b/paced.txt"]})
+    other, _ = indices([*added, *pair], doRQA=True)
+    pd.testing.assert_frame_equal(other.loc[seeded.index], seeded, check_exact=True)
+
+
+def test_a_second_call_draws_other_numbers(pair):
+    first, second = indices(pair)[0], indices(pair, seed=None)[0]
+    assert (first["SampleEntropy"] != second["SampleEntropy"]).all()
+    assert first["PoincareSD1"].equals(second["PoincareSD1"])
+    assert not [name for name in first if name.startswith("RQA")]
+
+
+@pytest.mark.parametrize(
+    ("intervals", "cause"),
+    [
+        (np.full(800, 0.75), "needs intervals that vary"),
+        (0.8 + 0.01 * np.sin(np.arange(12.0) ** 2), "needs at least 16 intervals"),
+        (
+            1.6 + 0.1 * np.convolve(np.sin(np.arange(300.0) ** 2), np.ones(8), "valid"),
+            "hardly any vectors match",
+        ),
+    ],
+    ids=["constant", "11 beats", "erratic"],
+)
+def test_a_file_that_stops_rhrv_keeps_its_other_indices(pair, tmp_path, intervals, cause):
+    odd = write(tmp_path, {"odd/0.txt": easy_nonlinear.as_file(intervals)})
+    table, said = indices([*odd, pair[0]], doRQA=True)
+    row = table.loc["odd", "0.txt"]
+    assert row[[*EMBEDDED, "RQA_DET"]].isna().all()
+    assert row[["SDNN", "PoincareSD1", "embeddingDim", "timeLag"]].notna().all()
+    assert cause in said
+    assert table.loc["slow", "2.txt"][EMBEDDED].notna().all()
+
+
+@pytest.mark.parametrize(
+    ("options", "named"),
+    [
+        ({"nonLinear": "yes"}, "nonLinear"),
+        ({"nonLinear": True, "doRQA": "yes"}, "doRQA"),
+        ({"LFmin": 0.2}, "LFmax"),
+    ],
+)
+def test_bad_arguments_are_refused(pair, options, named):
+    with pytest.raises(HRVError, match=named):
+        RHRVEasy(pair, **options)
+
+
+@pytest.mark.parametrize("breaks", [[0.37], [0.22, 0.81]])
+def test_breaks_of_a_broken_line_are_found(breaks):
+    x = np.linspace(0, 1, 100)
+    y = x + sum(100 * (-1) ** at * np.maximum(x - each, 0) for at, each in enumerate(breaks))
+    assert find_breaks(x, y, len(breaks)) == pytest.approx(breaks, abs=1e-4)
+
+
+@pytest.mark.parametrize(("level", "cause"), [(0, "flat"), (-math.inf, "not finite")])
+def test_a_curve_without_breaks_is_refused(level, cause):
+    with pytest.raises(HRVError, match=cause):
+        find_breaks(STEPS, np.full(STEPS.size, level), 1)
+
+
+def test_divergence_region_ends_where_the_curves_level_off():
+    rows = np.array([0.5 * np.minimum(STEPS, end) + 0.01 * STEPS for end in (5.5, 6.5, 8.5)])
+    assert divergence_region(Curves(range(2, 5), STEPS, rows)) == pytest.approx((1, 19 / 3))
+
+
+def test_local_slopes_of_a_power_law_are_its_exponent():
+    sums = Curves([2, 3], RADII, np.array([(RADII / 60) ** 2, (RADII / 60) ** 2.5]))
+    assert local_slopes(sums).y == pytest.approx(np.repeat([[2], [2.5]], 100, axis=1))
+
+
+def test_slopes_that_grow_with_the_dimension_are_pointed_out():
+    def sums(exponents):
+        return Curves(range(3), RADII, np.array([(1 + 40 / RADII) ** -each for each in exponents]))
+
+    correlation_region(sums([3, 3.1, 3.2]))
+    with pytest.warns(HRVWarning, match="no plateau"):
+        correlation_region(sums([3, 5, 7]))
+
+
+def test_small_radius_is_where_a_thousandth_match():
+    line = np.tile((RADII - 9.9) / 1e4, (3, 1))
+    assert small_radius(Curves(range(3), RADII, line)) == pytest.approx(19.9)
+    with pytest.warns(HRVWarning, match="smallest, 10 ms"):
+        assert small_radius(Curves(range(3), RADII, line + 0.1)) == 10
+
+
+@pytest.mark.live
+def test_solvers_stop_where_those_of_r_do(tmp_path):
+    (script := tmp_path / "solve.R").write_text(
+        """
+        roots <- sapply(1:40, function(k) uniroot(function(x) x^(k / 4) - 0.3, c(0, 2))$root)
+        minima <- sapply(1:40, function(k) optimize(function(x) abs(x^(k / 4) - 0.3), 0:1)[[1]])
+        """
+    )
+    theirs, ks = bridge.run_script(script), range(1, 41)
+    roots = [find_root(lambda x, k=k: x ** (k / 4) - 0.3, 0, 2) for k in ks]
+    minima = [find_minimum(lambda x, k=k: abs(x ** (k / 4) - 0.3), 0, 1).x for k in ks]
+    assert roots == pytest.approx(theirs["roots"], rel=1e-12)
+    assert minima == pytest.approx(theirs["minima"], rel=1e-12)
