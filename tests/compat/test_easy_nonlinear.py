@@ -91,7 +91,7 @@ def test_a_second_call_draws_other_numbers(pair):
         (np.full(800, 0.75), "needs intervals that vary"),
         (0.8 + 0.01 * np.sin(np.arange(12.0) ** 2), "needs at least 16 intervals"),
         (
-            1.6 + 0.1 * np.convolve(np.sin(np.arange(300.0) ** 2), np.ones(8), "valid"),
+            1.6 + 0.06 * np.convolve(np.sin(np.arange(400.0) ** 2), np.ones(20), "valid"),
             "hardly any vectors match",
         ),
     ],

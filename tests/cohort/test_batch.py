@@ -1,0 +1,213 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import rhrvpy
+from rhrvpy import HRVError, HRVWarning
+from rhrvpy.cohort import _files
+
+
+def test_a_row_is_the_summary_of_its_file(study):
+    table = rhrvpy.analyze_files(study, clean=["percent", "sd"], frequency_domain="welch", n_jobs=1)
+    expected = (
+        rhrvpy.read(study[1] / "2.txt").hrv.clean(["percent", "sd"]).hrv.summary(method="welch")
+    )
+    row = table.iloc[6]
+    assert row[["group", "format", "kind", "unit"]].tolist() == [
+        "medium",
+        "text",
+        "intervals",
+        "ms",
+    ]
+    assert row[expected.index].tolist() == expected.tolist()
+
+
+def test_any_number_of_workers_gives_the_same_table(study):
+    alone = rhrvpy.analyze_files(study, n_jobs=1)
+    pd.testing.assert_frame_equal(rhrvpy.analyze_files(study), alone, check_exact=True)
+    with ThreadPoolExecutor(3) as executor:
+        pd.testing.assert_frame_equal(
+            rhrvpy.analyze_files(study, executor=executor), alone, check_exact=True
+        )
+
+
+def test_folders_globs_groups_and_hidden_files(study):
+    for name in ("._0.txt", ".DS_Store"):
+        (study[0] / name).write_bytes(b"\0\5\26\7")
+    found = rhrvpy.analyze_files(
+        {"x": [study[0], study[0] / "1.txt"], "y": f"{study[0].parent}/*/3.*"}, n_jobs=1
+    )
+    assert found["group"].tolist() == ["x"] * 4 + ["y"] * 3
+
+
+def test_a_bad_file_is_a_row_and_stops_nothing(study):
+    (study[0] / "1.txt").write_text("800\n810\noops\n790\n")
+    with pytest.warns(HRVWarning, match="failed"):
+        table = rhrvpy.analyze_files(
+            [study[0], study[0] / "absent.txt", study[0] / "*.fit"], n_jobs=1
+        )
+    assert table["SDNN"].notna().tolist() == [True, False, True, True, False, False]
+    assert "line 3" in table["error"][1]
+    assert table["error"][4:].tolist() == ["no such file", "no file matches this pattern"]
+
+
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"frequency_domain": "fft"},
+        {"clean": {"limit": 1}},
+        {"time_domain": {"size": 1}},
+        {"read": {"units": "s"}},
+    ],
+)
+def test_a_bad_setting_is_one_error(study, setting):
+    with pytest.raises(HRVError):
+        rhrvpy.analyze_files(study, **setting)
+
+
+def test_a_checkpoint_skips_only_what_is_unchanged(study, tmp_path, monkeypatch):
+    done, analyze = [], _files.analyze_file
+    monkeypatch.setattr(
+        _files,
+        "analyze_file",
+        lambda settings, path: done.append(path.name) or analyze(settings, path),
+    )
+
+    def run(**settings):
+        done.clear()
+        return rhrvpy.analyze_files(study[0], n_jobs=1, checkpoint=tmp_path / "journal", **settings)
+
+    first = run()
+    (tmp_path / "journal").write_bytes((tmp_path / "journal").read_bytes()[:-30])  # killed mid-line
+    pd.testing.assert_frame_equal(run(), first, check_exact=True)
+    assert done == ["3.txt"]
+    file = study[0] / "1.txt"
+    before = file.stat()
+    file.write_text(file.read_text().replace("6", "5", 1))
+    os.utime(file, ns=(before.st_atime_ns, before.st_mtime_ns))
+    run()
+    assert done == ["1.txt"]
+    run(convention="rhrv", clean="percent")
+    assert len(done) == 4
+    with pytest.raises(HRVError, match="not a checkpoint"):
+        rhrvpy.analyze_files(study[0], checkpoint=file)
+
+
+@pytest.mark.skipif(
+    os.cpu_count() < 2 or sys.platform != "linux", reason="needs two cores and Linux"
+)
+@pytest.mark.parametrize("other_threads", [False, True])
+def test_a_worker_that_dies_costs_only_its_own_job(tmp_path, other_threads):
+    script = tmp_path / "unguarded.py"
+    script.write_text(
+        "import os, threading, time\nfrom rhrvpy.cohort._batch import run_batch\n"
+        f"if {other_threads}: threading.Thread(target=time.sleep, args=[99], daemon=True).start()\n"
+        "def work(n): return os._exit(9) if n == 3 else n * n\n"
+        "print([each.value for _, each in sorted(run_batch(work, range(7)))])"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=120)
+    assert done.stdout.strip() == "[0, 1, 4, None, 16, 25, 36]", done.stderr
+
+
+def test_a_killed_command_resumes(study, tmp_path):
+    out, journal = tmp_path / "all.csv", tmp_path / ".all.csv.checkpoint"
+    stall = (
+        "import sys, time; from rhrvpy.cohort import _files as f; real = f.analyze_file;"
+        "f.analyze_file = lambda s, p: time.sleep(99) if p.parent.name == 'slow' else real(s, p);"
+        "from rhrvpy.cli import main; main()"
+    )
+    arguments = ["analyze", *study, "--out", out, "--jobs", "1"]
+    with subprocess.Popen([sys.executable, "-c", stall, *arguments]) as first:
+        while first.poll() is None and not (
+            journal.exists() and journal.read_text().count("\n") == 9
+        ):
+            time.sleep(0.05)
+        first.kill()
+    second = subprocess.run(
+        [sys.executable, "-m", "rhrvpy", *arguments], capture_output=True, text=True
+    )
+    assert "Took 8 finished recordings" in second.stderr
+    assert pd.read_csv(out)["SDNN"].notna().sum() == 12
+    assert not journal.exists()
+
+
+def _die_on_second_task(dask_worker):
+    """Runs on one worker: it is killed, with no farewell, in the middle of the batch."""
+    from rhrvpy.cohort import _analysis
+
+    read, seen = _analysis.read, []
+
+    def read_or_die(*args, **kwargs):
+        seen.append(args)
+        if len(seen) == 2:
+            os.kill(os.getpid(), signal.SIGKILL)
+        return read(*args, **kwargs)
+
+    _analysis.read = read_or_die
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_dask_cluster_loses_no_row_when_a_worker_is_killed(study, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    import cloudpickle
+
+    cloudpickle.register_pickle_by_value(sys.modules[__name__])
+    local = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+    }
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        distributed.Client(cluster) as client,
+    ):
+        victim = next(iter(client.scheduler_info()["workers"]))
+        client.run(_die_on_second_task, workers=[victim])
+        table = rhrvpy.analyze_files(study, executor=client)
+        assert victim not in client.nthreads()
+        command = [
+            "analyze",
+            study[0],
+            "--scheduler",
+            cluster.scheduler_address,
+            "--out",
+            tmp_path / "a.csv",
+        ]
+        subprocess.run([sys.executable, "-m", "rhrvpy", *command], check=True, capture_output=True)
+    pd.testing.assert_frame_equal(table, rhrvpy.analyze_files(study, n_jobs=1), check_exact=True)
+    assert pd.read_csv(tmp_path / "a.csv")["SDNN"].tolist() == pytest.approx(
+        table["SDNN"][:4].tolist()
+    )
+
+
+def test_names_stay_text_and_settings_go_along(study, tmp_path):
+    group = study[0].rename(tmp_path / "=1+2")
+    table = rhrvpy.analyze_files(group, clean={"maxbpm": 180}, n_jobs=1).assign(
+        file=["@é", "-1", "#N/A", "a\x01"]
+    )
+    for suffix in ("csv", "json", "xlsx"):
+        rhrvpy.write_results(table, tmp_path / f"out.{suffix}")
+    book = openpyxl.load_workbook(tmp_path / "out.xlsx")
+    cells = [*book["results"]["A"][1:], book["results"]["B2"]]
+    assert [(cell.value, cell.data_type) for cell in cells] == [
+        (text, "s") for text in ("@é", "-1", "#N/A", r"a\x01", "=1+2")
+    ]
+    assert dict(book["settings"].values)["clean"] == '{"maxbpm": 180}'
+    csv = pd.read_csv(tmp_path / "out.csv")
+    assert csv.loc[0, ["file", "group", "SDNN", "rhrvpy_version"]].tolist() == [
+        "'@é",
+        "'=1+2",
+        pytest.approx(table["SDNN"][0], rel=1e-15),
+        rhrvpy.__version__,
+    ]
+    document = json.loads((tmp_path / "out.json").read_text())
+    assert document["settings"] == json.loads(csv["settings"][0]) == table.attrs["settings"]
+    assert (document["results"][0]["group"], document["results"][0]["error"]) == ("=1+2", None)

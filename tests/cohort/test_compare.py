@@ -1,0 +1,67 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import rhrvpy
+from rhrvpy import HRVError, HRVWarning
+
+
+def table_of(**groups):
+    return pd.DataFrame(
+        [(name, value) for name, values in groups.items() for value in values],
+        columns=["group", "x"],
+    )
+
+
+def test_two_normal_groups_get_anova_and_hedges_g():
+    a, b = [1, 2, 3, 4, 5], [4, 5, 6, 7, 8]
+    (test,) = rhrvpy.compare_groups(table_of(a=a, b=[*b, np.nan])).to_dict("records")
+    assert (test["test"], test["group1"], test["n"], test["effect"]) == (
+        "ANOVA",
+        "a",
+        10,
+        "Hedges' g",
+    )
+    assert test["p_value"] == pytest.approx(stats.ttest_ind(a, b).pvalue)
+    assert test["effect_size"] == pytest.approx(-3 / np.sqrt(2.5) * (1 - 3 / 31))
+
+
+def test_skewed_groups_get_kruskal_wallis_and_dunn():
+    groups = {"a": [1, 2, 3, 4, 5, 6], "b": [6, 8, 9, 10, 11, 12], "c": [13, 14, 15, 16, 17, 900]}
+    found = rhrvpy.compare_groups(table_of(**groups), correction="none")
+    assert found["test"].tolist() == ["Kruskal-Wallis"] + ["Dunn's all-pairs test"] * 3
+    assert found["effect_size"].tolist() == pytest.approx(
+        [stats.kruskal(*groups.values())[0] / 17, 35 / 36, 1, 1]
+    )
+    z = (15.5 - 21.5 / 6) / np.sqrt((18 * 19 / 12 - 6 / (12 * 17)) / 3)
+    assert found.loc[2, ["group1", "group2", "statistic"]].tolist() == ["c", "a", pytest.approx(z)]
+
+
+def test_eta_squared_is_the_share_of_variance_between_groups():
+    table = table_of(a=[1, 2.2, 4], b=[3, 4.4, 5], c=[7, 9, 10.1])
+    expected = table.groupby("group")["x"].transform("mean").var() / table["x"].var()
+    assert rhrvpy.compare_groups(table)["effect_size"][0] == pytest.approx(expected)
+
+
+def test_what_cannot_be_tested_is_nan_and_counts_in_no_correction():
+    table = table_of(a=[1, 2, 3], b=[3, 4, 6]).assign(flat=7.0, beats=range(6))
+    with pytest.warns(HRVWarning, match="flat cannot be tested"):
+        found = rhrvpy.compare_groups(table).set_index("index")
+    assert found["p_adjusted"].to_dict() == pytest.approx(
+        {"x": found["p_value"]["x"], "flat": np.nan}, nan_ok=True
+    )
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"by": "arm"}, "no column 'arm'"),
+        ({"indices": ["y"]}, "'y'"),
+        ({"correction": "x"}, "holm"),
+        ({"significance": 5}, "between"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(HRVError, match=message):
+        rhrvpy.compare_groups(table_of(a=[1, 2, 4], b=[3, 4, 6]), **arguments)

@@ -1,0 +1,138 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import signal
+
+import rhrvpy
+from rhrvpy import HRVError, HRVWarning
+from rhrvpy._simulate import ipfm
+from rhrvpy.spectral._band_cover import disjoint_cover, rhrv_cover
+from rhrvpy.spectral._global_indices import ratio_of_ratios
+
+pytestmark = pytest.mark.filterwarnings("ignore:(ULF is NaN|rLFHF is NaN):rhrvpy.HRVWarning")
+BANDS = ["ULF", "VLF", "LF", "HF"]
+
+
+@pytest.mark.parametrize(
+    ("method", "options"),
+    [
+        ("pgram", {}),
+        ("pgram", {"taper": 0.5, "pad": 2, "spans": [3, 5], "fs": 7}),
+        ("ar", {}),
+        ("ar", {"order": 12}),
+        ("lomb", {}),
+        ("lomb", {"n_freq": 200}),
+        ("welch", {"window": "2min", "overlap": 0.75, "n_fft": 4096, "window_shape": "hann"}),
+        ("burg", {"order": 24}),
+    ],
+)
+def test_a_sine_has_its_power_by_every_method(sine, method, options):
+    found = sine.hrv.frequency_domain(method, convention="standard", **options)
+    assert found["LF"] == pytest.approx(1250, rel=0.03)
+    assert found["peakLF"] == pytest.approx(0.1, abs=0.003)
+    assert found["LFnu"] > 99
+
+
+@pytest.mark.parametrize("method", ["fourier", "burg", "lomb", "cwt"])
+def test_a_sine_has_its_power_over_time(sine, method):
+    assert sine.hrv.power_bands(method, convention="standard")["LF"].mean() == pytest.approx(
+        1250, rel=0.03
+    )
+    assert sine.hrv.time_frequency(method, convention="standard")["peakLF"] == pytest.approx(
+        0.1, rel=0.05
+    )
+    density = sine.hrv.spectrogram(method, convention="standard").mean()
+    assert (density * np.gradient(density.index)).sum() == pytest.approx(1250, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("method", "wavelet"), [("wavelet", "d4"), ("wavelet", "la8"), ("cwt", "dog")]
+)
+def test_bands_that_leak_sum_to_it(sine, method, wavelet):
+    found = sine.hrv.power_bands(method, wavelet=wavelet, convention="standard")
+    assert found[BANDS].mean().sum() == pytest.approx(1250, rel=0.03)
+
+
+def test_rhrvs_scale_is_never_called_ms2_and_what_it_lacks_is_true(sine):
+    assert sine.hrv.power_bands()["LF"].mean() == pytest.approx(431, rel=0.01)
+    for method in ("pgram", "ar", "lomb"):
+        assert "ms²" not in sine.hrv.psd(method).name
+    for method in ("welch", "burg"):
+        assert "ms²" in sine.hrv.psd(method).name
+        assert sine.hrv.frequency_domain(method)["LF"] == pytest.approx(1250, rel=0.03)
+    assert sine.hrv.power_bands("cwt")["LF"].mean() == pytest.approx(1250, rel=0.03)
+
+
+@pytest.mark.parametrize("method", ["pgram", "ar", "lomb", "welch", "burg"])
+def test_a_gap_takes_no_power_away(sine, method):
+    found = sine[~sine.between(700, 1000)].hrv.frequency_domain(method, convention="standard")
+    assert found["LF"] == pytest.approx(1250, rel=0.03)
+
+
+def test_welch_and_lomb_agree_with_scipy(beats):
+    even = beats.hrv.resample(convention="standard")["rr"].to_numpy()
+    expected = signal.welch(even, 4, "hamming", 512, 256, 1024)[1][:-1]
+    np.testing.assert_allclose(beats.hrv.psd("welch", window=128, n_fft=1024), expected, rtol=1e-8)
+    short = beats[:300]
+    found, rr = short.hrv.psd("lomb", convention="standard"), short.diff()[1:].to_numpy() * 1000
+    expected = signal.lombscargle(
+        short[1:].to_numpy(), rr - rr.mean(), 2 * np.pi * found.index.to_numpy()
+    )
+    np.testing.assert_allclose(found, 2 * expected * rr.mean() / 1000, rtol=1e-7)
+
+
+def test_shares_follow_from_the_powers(beats):
+    found = beats.hrv.clean().hrv.frequency_domain(convention="standard")
+    assert found["Total"] == pytest.approx(found[BANDS].sum())
+    assert found["pLF"] == pytest.approx(100 * found["LF"] / found["Total"])
+    assert found["nHF"] == pytest.approx(100 * found["HF"] / found[BANDS[1:]].sum())
+    assert found["HFnu"] == pytest.approx(100 / (1 + found["LFHF"]))
+    assert found["dLFHF"] == pytest.approx(abs(found["nLF"] - found["nHF"]))
+
+
+def test_rlfhf_is_a_ratio_of_areas():
+    assert ratio_of_ratios(np.array([3, 2, 0.5, 0.75, 1])) == 4
+
+
+@pytest.mark.parametrize("method", ["fourier", "wavelet", "burg", "lomb", "cwt"])
+def test_power_over_time_is_nan_in_gaps_only(beats, method):
+    with pytest.warns(HRVWarning, match="gaps"):
+        found = beats[~beats.between(800, 900)].hrv.power_bands(method, convention="standard")["LF"]
+    assert found.loc[810:890].isna().all()
+    assert found.isna().any()
+    assert found.loc[:600].notna().all()
+
+
+def test_bad_bands(beats):
+    for arguments, message in (
+        ({"bands": {"HF": (0.15, 0.9)}, "fs": 1}, "Nyquist"),
+        ({"bands": {"XF": (0, 1)}}, "XF"),
+        ({"bands": {"LF": (0.2, 0.1)}}, "pair"),
+        ({"order": 3}, "no option 'order'"),
+    ):
+        with pytest.raises(HRVError, match=message):
+            beats.hrv.frequency_domain(**arguments)
+
+
+def test_the_wavelet_papers_cover():
+    for cover in (rhrv_cover(0.26, 0.99, 2, 0.0100001, False), disjoint_cover(0.26, 0.99, 2, 0.01)):
+        assert cover == [(2, 1), (1, 1)]  # the paper splits (1, 1) into (2, 2) and (2, 3)
+
+
+def test_the_wavelet_papers_table_2():
+    time = np.arange(0, 3600, 1 / 32)
+    tone = np.array([0.03125, 0.09375, 0.15625])[(time // 1200).astype(int)]
+    beats = pd.Series(ipfm(time, 0.3 * np.sin(2 * np.pi * tone * time), 1.0))
+    bands = {"ULF": (0, 0.0625), "VLF": (0.0625, 0.125), "LF": (0.125, 0.5), "HF": (0.5, 1)}
+    power = beats.hrv.power_bands("wavelet", wavelet="d4", bands=bands)[BANDS[:3]]
+    zones = power.groupby(power.index // 1200).sum()
+    published = [[0.9309, 0.0456, 0.0235], [0.0674, 0.7695, 0.1631], [0.0087, 0.3057, 0.6856]]
+    np.testing.assert_allclose((zones / zones.sum()).T, published, atol=0.03)
+
+
+def test_simulation_is_seeded_and_labelled():
+    first, again = rhrvpy.simulate(5, seed=1), rhrvpy.simulate(5, seed=1)
+    assert first.equals(again)
+    assert not first.equals(rhrvpy.simulate(5, seed=2))
+    assert first.attrs["synthetic"]
+    assert 60_000 / first["rr"].mean() == pytest.approx(70, rel=0.01)

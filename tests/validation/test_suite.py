@@ -1,0 +1,173 @@
+import inspect
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rhrvpy
+from rhrvpy import _rmath, compat
+from rhrvpy.cli import main
+from rhrvpy.compat import RList, bridge
+from rhrvpy.compat._calls import python_name
+from rhrvpy.compat.bridge._runtime import rinterface
+from rhrvpy.validation import _live, _suite, assert_matches, diff
+from rhrvpy.validation.cases import topics
+
+SIGNATURES_FILE = Path(__file__).with_name("rhrv_signatures.json")
+SIGNATURES = json.loads(SIGNATURES_FILE.read_text())
+
+
+def faults(results):
+    return [f"{each.case.title}: {each.detail}" for each in results if each.verdict == "differs"]
+
+
+@pytest.mark.parametrize("topic", topics())
+def test_recorded_results(topic):
+    results = list(_suite.run_recorded(topic))
+    assert results
+    assert not faults(results)
+
+
+@pytest.mark.live
+@pytest.mark.parametrize("topic", topics())
+def test_live_results(topic):
+    """The cases on real recordings take RHRV minutes, and are left to ``rhrvpy validate``."""
+    assert not faults(_suite.run_live(_suite.recordable(topic)))
+
+
+def test_all_80_exports_are_offered_and_have_a_case():
+    with_case = {case.function for topic in topics() for case in _suite.recordable(topic)}
+    assert len(SIGNATURES) == 80
+    assert set(compat.__all__) >= set(SIGNATURES) == with_case
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_the_signature_is_rhrvs(name):
+    parameters = inspect.signature(getattr(compat, name)).parameters.values()
+    ours = {
+        each.name: each.default
+        for each in parameters
+        if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+    }
+    theirs = {python_name(argument): default for argument, default in SIGNATURES[name].items()}
+    assert (theirs.pop("___", None) is not None) == any(
+        each.kind == each.VAR_KEYWORD for each in parameters
+    )
+    assert list(ours) == list(theirs)
+    for argument, (kind, *value) in theirs.items():
+        allowed = {
+            "required": [inspect.Parameter.empty, None],
+            "computed": [None],
+            "null": [None],
+            "value": [
+                tuple(value),
+                *(value[:1] if len(value) == 1 or isinstance(value[:1] and value[0], str) else []),
+            ],
+        }
+        assert ours[argument] in allowed[kind], argument
+
+
+def signatures_in_r():
+    describe = rinterface().evalr(
+        """function(name) lapply(formals(getExportedValue("RHRV", name)), function(default) {
+             if (identical(default, quote(expr = ))) return(list("required"))
+             if (is.null(default)) return(list("null"))
+             if (!all(all.vars(default) %in% c("T", "F"))) return(list("computed"))
+             c(list("value"), as.list(eval(default)))
+           })"""
+    )
+    return {
+        name: {key: list(each) for key, each in bridge.from_r(describe(name)).items()}
+        for name in dir(bridge.RHRV)
+    }
+
+
+@pytest.mark.live
+def test_the_recorded_signatures_are_rhrvs():
+    assert signatures_in_r() == SIGNATURES
+
+
+def test_a_planted_error_of_one_in_a_million_is_caught(monkeypatch, capsys):
+    true = _rmath.sd
+    monkeypatch.setattr(_rmath, "sd", lambda values: true(values) * (1 + 1e-6))
+    assert main(["validate", "--recorded", "--topic", "time_domain"]) == 1
+    assert "DIFFERS CreateTimeAnalysis: clean: TimeAnalysis[0].SDNN" in capsys.readouterr().out
+
+
+@pytest.mark.live
+def test_a_random_difference_prints_a_reproducer_that_runs(monkeypatch, capsys):
+    true = _rmath.sd
+    monkeypatch.setattr(_rmath, "sd", lambda values: true(values) * (1 + 1e-6))
+    assert main(["validate", "--random", "6", "--topic", "time_domain"]) == 1
+    exec(capsys.readouterr().out.split("\n\n")[0], {})
+    assert capsys.readouterr().out.startswith("differs TimeAnalysis[0].SDNN")
+
+
+def test_without_rhrv_a_live_run_fails_rather_than_passes(monkeypatch, capsys):
+    def absent():
+        raise rhrvpy.HRVError("RHRV is not installed")
+
+    monkeypatch.setattr(_live, "require_rhrv", absent)
+    assert main(["validate"]) == 1
+    assert "nothing was validated" in capsys.readouterr().err
+
+
+@pytest.mark.live
+def test_a_users_own_file(study, tmp_path):
+    assert main(["validate", str(study[0] / "0.txt"), "--out", str(tmp_path / "a.json")]) == 0
+    rows = json.loads((tmp_path / "a.json").read_text())["functions"]
+    assert {row["verdict"] for row in rows} == {"agrees"}
+    assert {"LoadBeatRR", "CalculatePSD", "EstimateDFA"} < {row["function"] for row in rows}
+
+
+def test_the_report_as_markdown(tmp_path):
+    assert (
+        main(["validate", "--recorded", "--topic", "poincare_dfa", "--out", str(tmp_path / "a.md")])
+        == 0
+    )
+    written = (tmp_path / "a.md").read_text()
+    assert "| PoincarePlot | 15 |" in written
+    assert "RHRV 5.0.0" in written
+
+
+def test_diff_walks_whole_structures():
+    theirs = RList(
+        {"a": np.array([1, 2, np.nan]), "b": RList([{"c": "x"}]), "gone": 1}, attrs={"class": "k"}
+    )
+    ours = RList({"a": np.array([1, 2.002, np.nan]), "b": RList([{"c": "x"}]), "new": None})
+    found = diff(ours, theirs).set_index("path")
+    assert found["verdict"].to_dict() == {
+        "a": "differs",
+        "b[0].c": "ok",
+        "gone": "missing",
+        "@class": "missing",
+        "new": "extra",
+    }
+    assert found.loc["a", "size":"tolerance"].tolist() == pytest.approx([3, 0.002, 0.001, 1e-9])
+    assert_matches(ours.a, theirs.a, rtol=0.002)
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ([1, math.nan], [math.nan, 1]),
+        (math.inf, -math.inf),
+        (math.inf, math.nan),
+        (1e-300, 0.0),
+        ([1, 2], [1, 2, 3]),
+        (np.ones((2, 3)), np.ones((3, 2))),
+        (None, []),
+        ("1", 1),
+        ({"a": 1}, 1),
+        (pd.Series([1], ["a"]), pd.Series([1], ["b"])),
+        ([1e6, 1.000001], [1e6, 1]),
+    ],
+    ids=repr,
+)
+def test_what_counts_as_a_difference(ours, theirs):
+    assert_matches(theirs, theirs)
+    with pytest.raises(AssertionError, match="fields differ"):
+        assert_matches(ours, theirs)
