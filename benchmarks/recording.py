@@ -6,7 +6,8 @@ import rhrvpy
 from rhrvpy import compat
 from rhrvpy._errors import collect_warnings
 
-HOLTER = Path(__file__).resolve().parents[2] / "shared/data/holter/normal/nsr001_rr_secs.txt"
+DATA = Path(__file__).resolve().parents[2] / "shared/data"
+HOLTER = DATA / "holter/normal/nsr001_rr_secs.txt"
 _SAMPLING = 128  # Hz, as in the real record
 
 

@@ -12,20 +12,17 @@ import os
 import pkgutil
 import platform
 import sys
-import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from job import OURS, Job
+from job import OURS, Job, best_time
 from recording import describe, load
 
 from rhrvpy.validation import assert_matches
 
-_ENOUGH_SECONDS = 3.0
-_MOST_RUNS = 7
 _COLUMNS = ("Job", "rhrvpy (s)", "Peak (MB)", "Peer", "Peer (s)", "Peak (MB)", "Ratio")
 
 
@@ -62,12 +59,8 @@ def _measure(name: str, contender: str, beats: int | None) -> Measured | str:
         prepare(load(job.warm_up_beats))()  # imports and compilation are not what is timed
     except ImportError as error:
         return str(error)
-    run, times = prepare(load(min(filter(None, (job.beats, beats)), default=None))), []
-    while sum(times) < _ENOUGH_SECONDS and len(times) < _MOST_RUNS:
-        began = time.perf_counter()
-        result = run()
-        times.append(time.perf_counter() - began)
-    return Measured(result, min(times), _peak_megabytes())
+    run = prepare(load(min(filter(None, (job.beats, beats)), default=None)))
+    return Measured(*best_time(run, getattr(run, "timer", None)), _peak_megabytes())
 
 
 def measure(name: str, contender: str, beats: int | None) -> Measured | str:
