@@ -50,7 +50,7 @@ def cost(step: Callable[[pd.DataFrame], Any], beats: pd.DataFrame) -> tuple[floa
 
 
 def import_seconds() -> float:
-    script = "import time, pandas; t = time.perf_counter(); import rhrvpy; print(time.perf_counter() - t)"
+    script = "import time, pandas; t = time.time(); import rhrvpy; print(time.time() - t)"
     return min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(5))
 
 

@@ -31,6 +31,21 @@ from rhrvpy.compat._episodes import (
 from rhrvpy.compat._heart_rate import BuildNIHR, FilterNIHR, InterpolateNIHR
 from rhrvpy.compat._loaders import *  # noqa: F403
 from rhrvpy.compat._nonlinear import *  # noqa: F403
+from rhrvpy.compat._plots._frequency import (
+    PlotPowerBand,
+    PlotPSD,
+    PlotSinglePowerBand,
+    PlotSpectrogram,
+)
+from rhrvpy.compat._plots._nonlinear import (
+    PlotCorrDim,
+    PlotDFA,
+    PlotInfDim,
+    PlotMaxLyapunov,
+    PlotSampleEntropy,
+    RecurrencePlot,
+)
+from rhrvpy.compat._plots._recording import EditNIHR, OverplotEpisodes, PlotHR, PlotNIHR
 from rhrvpy.compat._poincare import PoincarePlot
 from rhrvpy.compat._power_bands import (
     CalculatePowerBand,
@@ -56,6 +71,7 @@ __all__ = [
     "CreateHRVData",
     "CreateNonLinearAnalysis",
     "CreateTimeAnalysis",
+    "EditNIHR",
     "EstimateDFA",
     "EstimatePSDSlope",
     "ExtractTimeSegment",
@@ -65,11 +81,24 @@ __all__ = [
     "InterpolateNIHR",
     "ListEpisodes",
     "ModifyEpisodes",
+    "OverplotEpisodes",
+    "PlotCorrDim",
+    "PlotDFA",
+    "PlotHR",
+    "PlotInfDim",
+    "PlotMaxLyapunov",
+    "PlotNIHR",
+    "PlotPSD",
+    "PlotPowerBand",
+    "PlotSampleEntropy",
+    "PlotSinglePowerBand",
+    "PlotSpectrogram",
     "PoincarePlot",
     "RHRVEasy",
     "RHRVEasyStats",
     "RList",
     "ReadFromFile",
+    "RecurrencePlot",
     "RemoveEpisodes",
     "SaveHRVIndices",
     "SetVerbose",

@@ -7,6 +7,9 @@ import keyword
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar, cast
 
+import numpy as np
+import pandas as pd
+
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, warn
 from rhrvpy.compat._values import HRVData, RList
@@ -92,7 +95,10 @@ def _private_copy(value: Any, caller: str) -> HRVData:
             f"{caller} needs an HRVData, from CreateHRVData() or another step, "
             f"not a {type(value).__name__}"
         )
-    return copy.copy(value)
+    hrv = copy.copy(value)
+    if hrv._holds("Beat", RList):  # as real RHRV leaves it after loading a watch's file
+        hrv.Beat = pd.DataFrame({name: np.ravel(column) for name, column in hrv.Beat.items()})
+    return hrv
 
 
 def required(name: str, value: Any) -> Any:

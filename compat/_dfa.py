@@ -1,16 +1,16 @@
 """RHRV's detrended fluctuation analysis, which is of the heart rate rather than the intervals."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
 from rhrvpy import _checks
-from rhrvpy._types import Floats, Ints
 from rhrvpy.compat._calls import rhrv_function, say
-from rhrvpy.compat._fields import analysis, beat_column, result_of, section
+from rhrvpy.compat._fields import analysis, beat_column, section, stored_fluctuation
+from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._values import HRVData, RList, RNumber, named_vector, simplified
 from rhrvpy.nonlinear._dfa import checked_window_sizes, fluctuation, scaling_exponent
+from rhrvpy.plot import _scaling
 
 
 @rhrv_function
@@ -25,19 +25,15 @@ def CalculateDFA(
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     sizes = checked_window_sizes("windowSizeRange", windowSizeRange, "npoints", npoints)
     say(HRVData, f"Detrended fluctuation analysis at {sizes.size} window sizes")
+    found = fluctuation(beat_column(HRVData, "niHR"), sizes)
     fields = {
         "window.sizes": simplified(sizes.astype(float)),
-        "fluctuation.function": simplified(fluctuation(beat_column(HRVData, "niHR"), sizes)),
+        "fluctuation.function": simplified(found),
     }
     attrs = {"class": "dfa", "id": "HRVData$Beat$niHR"}
     section(target, "dfa").computations = RList(fields, attrs=attrs)
+    plot_if(doPlot, {}, _scaling.dfa, sizes, found, "bpm", [])
     return HRVData
-
-
-def stored_fluctuation(hrv: HRVData, index: Any) -> tuple[Ints, Floats]:
-    stored = result_of(analysis(hrv, "NonLinearAnalysis", index), "dfa", "CalculateDFA")
-    found = result_of(stored, "computations", "CalculateDFA")
-    return np.ravel(found.window_sizes).astype(np.intp), np.ravel(found.fluctuation_function)
 
 
 @rhrv_function
@@ -60,4 +56,5 @@ def EstimateDFA(
     )
     estimates.append(RList(entry))
     say(HRVData, f"Scaling exponent {len(estimates)}: {alpha:.4f}")
+    plot_if(doPlot, {}, _scaling.dfa, sizes, fluctuations, "bpm", [("α", alpha, used, fitted)])
     return HRVData

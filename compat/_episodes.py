@@ -9,6 +9,7 @@ from rhrvpy import _checks
 from rhrvpy._errors import HRVError, warn
 from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
 from rhrvpy.compat._episode_table import add_episodes, episodes_of, selected, store_episodes, tagged
+from rhrvpy.compat._r_text import as_character
 from rhrvpy.compat._values import HRVData
 
 _COLUMNS = {"InitTimes": "InitTime", "Tags": "Type", "Durations": "Duration", "Values": "Value"}
@@ -125,16 +126,6 @@ def RemoveEpisodes(HRVData: HRVData, Tags: Any = None, Indexes: Any = None) -> H
     return HRVData
 
 
-def _as_r_shows(value: Any) -> str:
-    if pd.isna(value):
-        return "NA"
-    if not isinstance(value, float):
-        return str(value)
-    rounded = float(f"{value:.15g}")
-    scientific = np.format_float_scientific(rounded, trim="-", exp_digits=2)
-    return min(np.format_float_positional(rounded, trim="-"), scientific, key=len)
-
-
 def _clock(seconds: float) -> str:
     hours = seconds // 3600
     minutes, rest = divmod(seconds - 3600 * hours, 60)
@@ -154,6 +145,6 @@ def ListEpisodes(HRVData: HRVData, TimeHMS: bool = False) -> pd.DataFrame:
         elif _checks.flag("TimeHMS", TimeHMS) and name in ("InitTime", "Duration"):
             table[name] = [pad + _clock(seconds) for seconds in episodes[source].tolist()]
         else:
-            table[name] = [f"{pad} {_as_r_shows(value)}" for value in episodes[source].tolist()]
+            table[name] = [f"{pad} {as_character(value)}" for value in episodes[source].tolist()]
     print(table.to_string(index=False))
     return table

@@ -8,7 +8,7 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._beats import Intervals
 from rhrvpy._errors import HRVError
-from rhrvpy._types import Floats
+from rhrvpy._types import Floats, Ints
 from rhrvpy.compat._values import HRVData, RList
 
 AnalysisKind = Literal["FreqAnalysis", "NonLinearAnalysis"]
@@ -62,6 +62,18 @@ def result_of(container: RList, field: str, step: str) -> Any:
     if field not in container:
         raise HRVError(f"this analysis has no {field} yet; call {step} first")
     return container[field]
+
+
+def stored_spectrum(hrv: HRVData, index: Any) -> tuple[Floats, Floats]:
+    """The frequencies and densities that CalculatePSD left."""
+    stored = result_of(analysis(hrv, "FreqAnalysis", index), "periodogram", "CalculatePSD")
+    return np.ravel(stored.freq), np.ravel(stored.spec)
+
+
+def stored_fluctuation(hrv: HRVData, index: Any) -> tuple[Ints, Floats]:
+    stored = result_of(analysis(hrv, "NonLinearAnalysis", index), "dfa", "CalculateDFA")
+    found = result_of(stored, "computations", "CalculateDFA")
+    return np.ravel(found.window_sizes).astype(np.intp), np.ravel(found.fluctuation_function)
 
 
 def section(container: RList, name: str) -> RList:

@@ -6,8 +6,12 @@ from typing import Any
 from rhrvpy import _checks
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import analysis, intervals_of, section
+from rhrvpy.compat._plots._curves import plot
+from rhrvpy.compat._plots._device import draw_if
 from rhrvpy.compat._values import HRVData
 from rhrvpy.nonlinear._poincare import classic_ellipse, confidence_ellipse
+from rhrvpy.plot._canvas import SQUARE
+from rhrvpy.plot._distributions import ellipse_reach, poincare
 
 
 @rhrv_function
@@ -42,4 +46,9 @@ def PoincarePlot(
     stored = section(target, "PoincarePlot")
     stored.SD1, stored.SD2 = ellipse.sd1, ellipse.sd2
     say(HRVData, f"Poincaré plot: SD1 = {ellipse.sd1:.4f} ms, SD2 = {ellipse.sd2:.4f} ms")
+    style |= {"main": main, "xlab": xlab, "ylab": ylab, "pch": pch, "cex": cex, "type": type}
+    drawn = *beats.pairs(lag), ellipse, lag, ellipse_reach(confidence)
+    draw_if(
+        doPlot, lambda: plot(style | {"xlim": xlim, "ylim": ylim}, poincare, *drawn, size=SQUARE)
+    )
     return HRVData

@@ -11,8 +11,13 @@ from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.compat import _psd_methods
 from rhrvpy.compat._calls import complete_names, match_choice, rhrv_function, say
-from rhrvpy.compat._fields import analysis, analysis_number, band_edges, result_of
+from rhrvpy.compat._fields import analysis, analysis_number, band_edges, stored_spectrum
+from rhrvpy.compat._plots import _style
+from rhrvpy.compat._plots._curves import plot_if
+from rhrvpy.compat._plots._device import draw_if
+from rhrvpy.compat._plots._frequency import PlotPSD
 from rhrvpy.compat._values import HRVData, RList
+from rhrvpy.plot._spectra import power_law
 from rhrvpy.spectral._bands import Spectrum, spectral_slope
 
 _METHODS: dict[str, Callable[..., RList]] = {
@@ -48,13 +53,13 @@ def CalculatePSD(
     options = complete_names(options, names, "CalculatePSD")
     own = {name: options.pop(name) for name in names if name in options}
     target.periodogram = estimate(HRVData, **own)
+    options = complete_names(
+        options, plotting := list(inspect.signature(PlotPSD).parameters)[2:-1], "CalculatePSD"
+    )
+    if not doPlot:
+        _style.check({name: value for name, value in options.items() if name not in plotting})
+    draw_if(doPlot, lambda: PlotPSD(HRVData, indexFreqAnalysis, **options))
     return HRVData
-
-
-def stored_spectrum(hrv: HRVData, index: Any) -> tuple[Floats, Floats]:
-    """The frequencies and densities that CalculatePSD left."""
-    stored = result_of(analysis(hrv, "FreqAnalysis", index), "periodogram", "CalculatePSD")
-    return np.ravel(stored.freq), np.ravel(stored.spec)
 
 
 @rhrv_function
@@ -115,10 +120,12 @@ def EstimatePSDSlope(
         low, high = _checks.interval("regressionRange", regressionRange)
     if low < freq[0] or high > freq[-1]:
         raise HRVError(f"regressionRange must lie within {freq[0]:g} to {freq[-1]:g} Hz")
-    beta, _ = spectral_slope(freq, density, low, high)
+    beta, level = spectral_slope(freq, density, low, high)
     kind, hurst = ("HfBm", (beta - 1) / 2) if beta > 1 else ("HfGn", (beta + 1) / 2)
     computations = {"indexFreqAnalysis": source, "regressionRange": np.array([low, high])}
     statistic = {"beta": beta, "HfBm": None, "HfGn": None} | {kind: hurst}
     target.PSDSlope = RList({"computations": RList(computations), "statistic": RList(statistic)})
     say(HRVData, f"Spectral index: {beta:.4f}; Hurst exponent ({kind}): {hurst:.4f}")
+    style |= {"main": main, "xlab": xlab, "ylab": ylab, "pch": pch, "log": log}
+    plot_if(doPlot, style, power_law, freq, density, (low, high), (beta, level), False)
     return HRVData

@@ -7,8 +7,18 @@ import numpy as np
 
 NA_INTEGER = -(2**31)
 _NA_LOW_BITS = 1954
+SPARSE_CLASSES = ("nsCMatrix", "ngCMatrix", "lsCMatrix", "lgCMatrix", "dsCMatrix", "dgCMatrix")
 Kind = Literal[
-    "NULL", "logical", "integer", "double", "complex", "raw", "character", "list", "opaque"
+    "NULL",
+    "logical",
+    "integer",
+    "double",
+    "complex",
+    "raw",
+    "character",
+    "list",
+    "sparse",
+    "opaque",
 ]
 DTYPES: dict[str, Any] = {
     "logical": np.int32,
@@ -25,7 +35,8 @@ class RObject:
     """A vector and its attributes.
 
     `values` is a flat array of the type in DTYPES, or a list: of strings (None for NA), or of
-    RObjects. Functions, environments and the like are "opaque": the bytes that R serialises.
+    RObjects. A "sparse" matrix has only attributes: its slots and its class. Functions,
+    environments and the like are "opaque": the bytes that R serialises.
     """
 
     kind: Kind
@@ -72,6 +83,10 @@ def vector(kind: Kind, values: Any) -> RObject:
 
 def text(*values: str | None) -> RObject:
     return RObject("character", list(values))
+
+
+def sparse_class(name: str) -> RObject:
+    return text(name).having({"package": text("Matrix")})
 
 
 def is_na(values: Any) -> Any:

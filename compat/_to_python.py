@@ -14,6 +14,7 @@ import pandas as pd
 
 from rhrvpy.compat._from_python import RDateTime, RValue, from_python
 from rhrvpy.compat._robject import NA_INTEGER, NULL, RObject
+from rhrvpy.compat._sparse import SparseMatrix
 from rhrvpy.compat._values import (
     LIST_CLASSES,
     HRVData,
@@ -30,8 +31,8 @@ _HRV_FIELDS = {"Ext", "FreqAnalysis", "TimeAnalysis", "NonLinearAnalysis", "Verb
 def to_python(value: RObject) -> Any:
     if value.kind == "NULL":
         return None
-    if value.kind == "opaque":
-        return RValue(value)
+    if value.kind in ("opaque", "sparse"):
+        return RValue(value) if value.kind == "opaque" else SparseMatrix(value)
     if not value.attributes and value.kind == "double":
         return value.values.item() if len(value) == 1 else value.values
     if value.kind == "list" and not {"data.frame", "POSIXlt"} & set(value.strings("class")):

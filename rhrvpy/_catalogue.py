@@ -27,9 +27,9 @@ _SECTIONS = {
         "SDSD": ("ms", "SD of successive differences"),
         "MADRR": ("ms", "median size of successive differences"),
         "NN50": ("", "successive differences over 50 ms"),
-        "pNN50": ("%", "their share of all differences"),
+        "pNN50": ("%", "share of successive differences over 50 ms"),
         "NNx": ("", "successive differences over the chosen threshold"),
-        "pNNx": ("%", "their share of all differences"),
+        "pNNx": ("%", "share of successive differences over that threshold"),
         "IRRR": ("ms", "interquartile range of the intervals"),
         "HRVi": ("", "triangular index: intervals over the histogram's height"),
         "TINN": ("ms", "base of the histogram's triangle"),
@@ -73,11 +73,18 @@ INDICES = {
     for section, own in _SECTIONS.items()
     for name, entry in own.items()
 }
+HEADLINES = ("MeanHR", "SDNN", "rMSSD", "pNN50", "LF", "HF", "LFHF")
 
 
 def unit_of(name: str, power_unit: str) -> str:
     unit = INDICES[name].unit if name in INDICES else ""
     return power_unit if unit == POWER else unit
+
+
+def labelled(name: str, power_unit: str | None) -> str:
+    """The name with its unit; None stands for a unit of power that is not known."""
+    unit = unit_of(name, power_unit or "")
+    return f"{name} ({unit})" if unit else name
 
 
 def shown(value: float) -> str:

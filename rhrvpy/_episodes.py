@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from rhrvpy._beats import Intervals
 from rhrvpy._errors import collect_warnings, warn
@@ -19,6 +21,16 @@ def contained(first: Floats, last: Floats, starts: Floats, ends: Floats) -> Mask
     order = np.argsort(starts)
     reach = np.maximum.accumulate(np.append(-np.inf, ends[order]))
     return reach[np.searchsorted(starts[order], first, side="right")] >= last
+
+
+def inside_and_outside(intervals: Intervals, spans: pd.DataFrame) -> dict[tuple[Any, str], Mask]:
+    """The intervals on each side, for each tag of a table with tag, start and end."""
+    selections = {}
+    for tag, own in spans.groupby("tag", sort=False):
+        edges = own["start"].to_numpy(), own["end"].to_numpy()
+        selections[tag, "inside"] = contained(intervals.time, intervals.time, *edges)
+        selections[tag, "outside"] = ~selections[tag, "inside"]
+    return selections
 
 
 def _weighted_mean(values: Floats, weights: Floats) -> float:

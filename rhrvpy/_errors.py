@@ -24,6 +24,7 @@ class MissingFileError(HRVError, FileNotFoundError):
     """A path that leads nowhere."""
 
 
+_NOT_THE_USERS = ("rhrvpy", "pandas", "contextlib")
 _collected: ContextVar[list[str] | None] = ContextVar("collected_warnings", default=None)
 
 
@@ -35,7 +36,7 @@ def warn(message: str) -> None:
             collected.append(message)
         return
     frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("rhrvpy", "pandas"):
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _NOT_THE_USERS:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, HRVWarning, stacklevel=level)
 

@@ -15,6 +15,7 @@ import pandas as pd
 
 from rhrvpy import compat
 from rhrvpy._errors import HRVError, collect_warnings
+from rhrvpy.validation import _drawn
 from rhrvpy.validation._recordings import Recording
 
 Caller = Callable[[str, dict[str, Any]], Any]
@@ -117,7 +118,8 @@ class Failure:
 
 
 def call_ours(function: str, arguments: dict[str, Any]) -> Any:
-    return getattr(compat, function)(**arguments)
+    value = getattr(compat, function)(**arguments)
+    return _drawn.ours(function, value) if function in _drawn.PLOTS else value
 
 
 def _resolved(value: Any, scratch: Path, data: Path | None) -> Any:

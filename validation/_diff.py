@@ -65,11 +65,7 @@ def differences(
     mine, other = _children(ours), _children(theirs)
     if mine is None and other is None:
         yield _compare(ours, theirs, path, tolerance)
-    elif (
-        mine is None
-        or other is None
-        or isinstance(ours, pd.DataFrame) != isinstance(theirs, pd.DataFrame)
-    ):
+    elif mine is None or other is None:
         detail = f"{type(ours).__name__} against {type(theirs).__name__}"
         yield Row(path, 0, math.nan, math.nan, tolerance, "differs", detail)
         return

@@ -6,6 +6,7 @@ from rhrvpy.compat import bridge
 from rhrvpy.compat._to_python import to_python
 from rhrvpy.compat.bridge._calling import call_rhrv
 from rhrvpy.compat.bridge._runtime import lock, rhrv_namespace
+from rhrvpy.validation import _drawn
 
 
 def require_rhrv() -> dict[str, str]:
@@ -18,4 +19,7 @@ def require_rhrv() -> dict[str, str]:
 def call_theirs(function: str, arguments: dict[str, Any]) -> Any:
     if function == "set_seed":
         return bridge.set_seed(**arguments)
-    return to_python(call_rhrv(function, (), arguments, on_screen=False))
+    if function == "CreateHRVData":
+        _drawn.in_r("forget_plots")
+    value = call_rhrv(function, (), arguments, on_screen=False)
+    return _drawn.theirs(function) if function in _drawn.PLOTS else to_python(value)

@@ -15,12 +15,19 @@ happens to lie near 0.
 
 class Tolerance(NamedTuple):
     path: str
-    """A regular expression, searched for in the path."""
+    """A regular expression, searched for in the path. A spectrum's path begins with its method."""
     relative: float
     reason: str
 
 
-LOOSER: tuple[Tolerance, ...] = ()
+LOOSER: tuple[Tolerance, ...] = (
+    Tolerance(
+        r"^Lomb Periodogram: .*spec$",
+        1e-7,
+        "R takes sines of frequency × time, which loses five digits a day after the start of the "
+        "clock, and its time offset magnifies that wherever those sines nearly cancel",
+    ),
+)
 
 
 def tolerance_at(path: str) -> float:

@@ -6,6 +6,7 @@ from rhrvpy import _checks
 from rhrvpy.compat._calls import required, rhrv_function, say
 from rhrvpy.compat._fields import analysis, section
 from rhrvpy.compat._nonlinear import _shared
+from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan, named_vector, simplified
 from rhrvpy.nonlinear import _correlation
 from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, log_spaced
@@ -48,6 +49,7 @@ def CalculateCorrDim(
     }
     attrs = _shared.attributes("corrDim", lag, theiler)
     section(target, "correlation").computations = RList(fields, attrs=attrs)
+    curves_if(doPlot, "correlation_dimension", sums)
     return HRVData
 
 
@@ -73,6 +75,7 @@ def EstimateCorrDim(
     estimate = _correlation.correlation_dimension(used, order, radii)
     target.correlation.statistic = na_where_nan(estimate.value)
     say(HRVData, f"Correlation dimension of order {order}: {estimate.value:.4f}")
+    curves_if(doPlot, "correlation_dimension", used, estimate)
     return HRVData
 
 
@@ -93,6 +96,7 @@ def CalculateSampleEntropy(
     }
     attrs = found.attrs | {"class": "sampleEntropy"}
     section(target, "sampleEntropy").computations = RList(fields, attrs=attrs)
+    curves_if(doPlot, "correlation_entropy", entropies)
     return HRVData
 
 
@@ -107,12 +111,14 @@ def EstimateSampleEntropy(
     """Store each dimension's mean entropy over a range of radii as ``sampleEntropy.statistic``."""
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     found = _shared.computations(target, "sampleEntropy", "CalculateSampleEntropy")
+    entropies = _shared.curves_in(found, "radius", "sample.entropy")
     estimate = _correlation.entropy_plateaus(
-        _shared.curves_in(found, "radius", "sample.entropy"),
+        entropies,
         _shared.fit_range(regressionRange),
         _shared.used_dimensions(useEmbeddings),
     )
     each = named_vector([f.value for f in estimate.fits], [f.dimension for f in estimate.fits])
     target.sampleEntropy.statistic = each if len(each) > 1 else estimate.value
     say(HRVData, f"Sample entropy: {estimate.value:.4f}")
+    curves_if(doPlot, "correlation_entropy", entropies, estimate)
     return HRVData

@@ -9,11 +9,13 @@ from rhrvpy.compat._fields import beat_column
 from rhrvpy.compat._heart_rate import BuildNIHR
 from rhrvpy.compat._nonlinear._seed import stream
 from rhrvpy.compat._nonlinear._shared import SERIES_NAME, embedding, optional_integer
+from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._values import NA_REAL, HRVData, RArray
 from rhrvpy.nonlinear._cao import cao_curves
 from rhrvpy.nonlinear._denoise import rebuilt_times, reduce_noise
 from rhrvpy.nonlinear._lag import MAX_BINS, RULES, TECHNIQUES, lag_curve
 from rhrvpy.nonlinear._series import MAX_DIMENSION, takens
+from rhrvpy.plot import _scaling
 
 _BASES = {"Nats": math.e, "Bits": 2, "Bans": 10}
 
@@ -49,8 +51,10 @@ def CalculateTimeLag(
     bins = optional_integer("n_partitions", options.pop("n_partitions", None), MAX_BINS)
     base = _BASES[match_choice("units", options.pop("units", None), list(_BASES))]
     curve = lag_curve(beat_column(HRVData, "RR"), technique, last, bins, base)
-    lag = curve.lag(rule.replace(".", "_"), _checks.number("value", value))
+    criterion = rule.replace(".", "_"), _checks.number("value", value)
+    lag, level = curve.lag(*criterion), curve.level(*criterion)
     say(HRVData, f"Time lag: {lag}")
+    plot_if(doPlot, options, _scaling.lag_curve, curve.values, TECHNIQUES[technique], lag, level)
     return lag
 
 
@@ -76,9 +80,10 @@ def CalculateEmbeddingDim(
         optional_integer("numberPoints", numberPoints),
         stream(),
     )
-    dimension = curves.reported_dimension(*rule) or NA_REAL
-    say(HRVData, f"Embedding dimension: {dimension}")
-    return dimension
+    dimension = curves.reported_dimension(*rule)
+    say(HRVData, f"Embedding dimension: {dimension or 'none found'}")
+    plot_if(doPlot, {}, _scaling.cao, curves.e1, curves.e2, rule[0], dimension)
+    return dimension or NA_REAL
 
 
 @rhrv_function

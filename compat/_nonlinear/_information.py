@@ -6,6 +6,7 @@ from rhrvpy import _checks
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import analysis, section
 from rhrvpy.compat._nonlinear import _shared
+from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan, simplified
 from rhrvpy.nonlinear._information import information_dimension, log_radii
 from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, log_spaced
@@ -51,6 +52,7 @@ def CalculateInfDim(
     }
     attrs = _shared.attributes("infDim", lag, theiler)
     section(target, "infDim").computations = RList(fields, attrs=attrs)
+    curves_if(doPlot, "information_dimension", radii)
     return HRVData
 
 
@@ -70,4 +72,5 @@ def EstimateInfDim(
     estimate = information_dimension(used, _shared.fit_range(regressionRange))
     target.infDim.statistic = na_where_nan(estimate.value)
     say(HRVData, f"Information dimension: {estimate.value:.4f}")
+    curves_if(doPlot, "information_dimension", used, estimate)
     return HRVData

@@ -11,10 +11,12 @@ from rhrvpy._types import Floats
 from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
 from rhrvpy.compat._fields import analysis, beat_column
 from rhrvpy.compat._nonlinear._seed import stream
+from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._r_functions import summary_function
 from rhrvpy.compat._values import HRVData, RList, named_vector, simplified
 from rhrvpy.nonlinear import _surrogates
 from rhrvpy.nonlinear._linearity import HIDDEN_UNITS, WEIGHT_RANGE, Outcome, linearity_tests
+from rhrvpy.plot._distributions import surrogates
 
 
 def _htest(outcome: Outcome, author: str, arguments: dict[str, float]) -> RList:
@@ -112,4 +114,6 @@ def SurrogateTest(
     for p_value in found.p_value(side):
         verdict = "rejected" if p_value <= significance else "not rejected"
         say(HRVData, f"Against {count} surrogates, linearity is {verdict}: p = {p_value:.3g}")
+    style = {"xlab": xlab, "ylab": ylab, "main": main}
+    plot_if(doPlot, style, surrogates, found.data[0], found.surrogates[:, 0])
     return HRVData

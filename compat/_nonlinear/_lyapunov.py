@@ -6,6 +6,7 @@ from rhrvpy import _checks
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import analysis, section
 from rhrvpy.compat._nonlinear import _shared
+from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan
 from rhrvpy.nonlinear._lyapunov import Following, divergence, max_lyapunov
 
@@ -46,6 +47,7 @@ def CalculateMaxLyapunov(
         "min.ref.points": float(following.centres),
     }
     section(target, "lyapunov").computations = RList(fields, attrs=attrs)
+    curves_if(doPlot, "max_lyapunov", curves)
     return HRVData
 
 
@@ -68,4 +70,5 @@ def EstimateMaxLyapunov(
     estimate = max_lyapunov(used, _shared.fit_range(regressionRange))
     target.lyapunov.statistic = na_where_nan(estimate.value)
     say(HRVData, f"Largest Lyapunov exponent: {estimate.value:.4f}")
+    curves_if(doPlot, "max_lyapunov", used, estimate)
     return HRVData

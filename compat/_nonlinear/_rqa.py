@@ -4,8 +4,10 @@ from rhrvpy import _checks
 from rhrvpy._errors import warn
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import analysis
-from rhrvpy.compat._nonlinear._recurrence_matrix import RecurrenceMatrix
 from rhrvpy.compat._nonlinear._shared import embedding, optional_integer
+from rhrvpy.compat._plots._curves import plot_recurrences
+from rhrvpy.compat._plots._device import draw_if
+from rhrvpy.compat._sparse import RecurrenceMatrix
 from rhrvpy.compat._values import HRVData, RList
 from rhrvpy.nonlinear._neighbours import Neighbourhood
 from rhrvpy.nonlinear._rqa import quantify
@@ -51,4 +53,5 @@ def RQA(
     }
     attrs = {"id": "time.series", "time.lag": float(lag), "embedding.dim": float(dimension)}
     target.rqa = RList(fields, attrs=attrs | {"radius": radius, "class": "rqa"})
+    draw_if(doPlot, lambda: plot_recurrences(neighbourhood, {}))
     return HRVData

@@ -8,9 +8,9 @@ import numpy as np
 from rhrvpy import _checks
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import say
-from rhrvpy.compat._episodes import _as_r_shows
 from rhrvpy.compat._fields import beat_column, result_of
 from rhrvpy.compat._nonlinear._seed import stream
+from rhrvpy.compat._r_text import as_character
 from rhrvpy.compat._values import HRVData, RList, named_matrix, simplified
 from rhrvpy.nonlinear._cao import choose_embedding
 from rhrvpy.nonlinear._scaling import Bounds, Curves
@@ -40,7 +40,7 @@ def embeddings(hrv: HRVData, lowest: Any, highest: Any, lag: Any) -> tuple[Float
 
 
 def labelled_matrix(curves: Curves) -> Any:
-    columns = [_as_r_shows(x) for x in curves.x.tolist()]
+    columns = [as_character(x) for x in curves.x.tolist()]
     return named_matrix(curves.y, map(str, curves.dimensions), columns or None)
 
 

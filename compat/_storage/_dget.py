@@ -6,7 +6,17 @@ from typing import Any, NoReturn
 import numpy as np
 
 from rhrvpy._errors import HRVError
-from rhrvpy.compat._robject import DTYPES, NA_INTEGER, NULL, Kind, RObject, text, vector
+from rhrvpy.compat._robject import (
+    DTYPES,
+    NA_INTEGER,
+    NULL,
+    SPARSE_CLASSES,
+    Kind,
+    RObject,
+    sparse_class,
+    text,
+    vector,
+)
 from rhrvpy.compat._values import NA_REAL
 
 _MAX_DEPTH = 50  # RHRV's own structures need 14
@@ -22,6 +32,7 @@ _TOKEN = re.compile(
 )
 _DOUBLE = rf"\s*+(?:-?{_DECIMAL}|-?Inf|NaN|NA_real_|NA)\s*+"
 _ALL_DOUBLES = re.compile(rf"(?=[^)]*?[0-9])((?:{_DOUBLE},)*+{_DOUBLE})\)")
+_ALL_INTEGERS = re.compile(r"((?:\s*+[0-9]{1,9}L,)*+\s*+[0-9]{1,9}L)\s*+\)")
 _ESCAPE = re.compile(
     r"\\(?:[uU]\{([0-9a-fA-F]{1,8})\}|u([0-9a-fA-F]{1,4})|U([0-9a-fA-F]{1,8})|x([0-9a-fA-F]{1,2})|([0-7]{1,3})|(.))",
     re.DOTALL,
@@ -91,8 +102,6 @@ class _Parser:
         self.source, self.at, self.range_values = source, 0, 0
 
     def fail(self, problem: str) -> NoReturn:
-        if self.at >= len(self.source):
-            problem = "the file ends too early; it may have been cut short"
         raise HRVError(f"line {self.source.count(chr(10), 0, self.at) + 1}: {problem}")
 
     def match(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
@@ -112,6 +121,8 @@ class _Parser:
         return found
 
     def unexpected(self) -> NoReturn:
+        if self.at >= len(self.source):
+            self.fail("the file ends too early; it may have been cut short")
         self.fail(f"{self.source[self.at : self.at + 20]!r} is not data as R's dput writes it")
 
     def value(self, depth: int) -> RObject:
@@ -126,12 +137,16 @@ class _Parser:
         if token[0] in _CONSTANTS:
             constant = _CONSTANTS[token[0]]
             return constant if constant is NULL else vector(constant.kind, constant.values)
-        if token[0] not in ("c", "list", "structure", *_EMPTY):
+        if token[0] not in ("c", "list", "structure", "new", *_EMPTY):
             self.fail(f"{token[0][:40]!r} is R code; a .hrv file is read as data, and never run")
         if not self.take("("):
             self.unexpected()
         if token[0] == "c" and (plain := self.match(_ALL_DOUBLES)):
             return RObject("double", _doubles(plain[1].replace(",", " ").split()))
+        if token[0] == "c" and (plain := self.match(_ALL_INTEGERS)):
+            return RObject(
+                "integer", np.array(plain[1].replace("L", " ").split(","), dtype=np.int32)
+            )
         return self.call(token[0], self.arguments(depth))
 
     def number(self, word: str) -> RObject:
@@ -176,7 +191,13 @@ class _Parser:
                 self.fail(f"only {function}(0) is data")
             return vector(_EMPTY[function], [])
         if not values or not all(labels[1:]):
-            self.fail("structure() needs a value and then named attributes")
+            self.fail(f"{function}() needs a value and then named attributes")
+        if function == "new":
+            if not any(values[0] == text(name) for name in SPARSE_CLASSES):
+                self.fail("new() is data only for the sparse matrices that RQA stores")
+            return RObject(
+                "sparse", (), dict(arguments[1:]) | {"class": sparse_class(values[0].values[0])}
+            )
         attributes = {_OLD_ATTRIBUTES.get(label, label): value for label, value in arguments[1:]}
         return values[0].having(
             {name: each for name, each in attributes.items() if each is not NULL}

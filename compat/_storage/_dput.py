@@ -61,6 +61,10 @@ def _arguments(names: Iterable[str], values: Iterable[RObject]) -> list[str]:
 def dput(value: RObject) -> str:
     if value.kind == "NULL":
         return "NULL"
+    if value.kind == "sparse":
+        slots = value.without("class").attributes
+        arguments = [_quoted(value.strings("class")[0]), *_arguments(slots, slots.values())]
+        return f"new({', '.join(arguments)})"
     names = value.strings("names")
     if value.kind != "list":
         words = _words(value)

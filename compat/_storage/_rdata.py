@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rhrvpy._errors import HRVError
-from rhrvpy.compat._robject import NA_INTEGER, NULL, Kind, RObject, text, vector
+from rhrvpy.compat._robject import NA_INTEGER, NULL, SPARSE_CLASSES, Kind, RObject, text, vector
 
 _KINDS: dict[str, Kind] = {"LGL": "logical", "INT": "integer", "REAL": "double", "CPLX": "complex"}
 _LATIN1 = 1 << 2
@@ -30,6 +30,10 @@ def _pairs(node: Any) -> Iterator[tuple[str, RObject]]:
         node = node.value[1]
 
 
+def _is_sparse(value: RObject) -> bool:
+    return any(name in SPARSE_CLASSES for name in value.strings("class"))
+
+
 def _converted(node: Any) -> RObject:
     kind = node.info.type.name
     if kind == "NILVALUE":
@@ -45,6 +49,8 @@ def _converted(node: Any) -> RObject:
         bare = vector(_KINDS[kind], np.ma.filled(node.value.astype(np.int32), NA_INTEGER))
     elif kind in _KINDS:
         bare = vector(_KINDS[kind], np.ma.getdata(node.value))
+    elif kind == "S4" and _is_sparse(slots := RObject("sparse", (), dict(_pairs(node.attributes)))):
+        return slots
     else:
         return RObject("opaque", np.empty(0, np.uint8), {"class": text(kind.lower())})
     return bare.having(dict(_pairs(node.attributes)))

@@ -12,6 +12,7 @@ from typing import Any
 
 from rhrvpy._optional import MissingDependencyError
 
+_LIBRARY_PATH = "LD_LIBRARY_PATH"
 _INSTALL_RPY2 = 'pip install "rpy2>=3.5.17,<3.6"'
 _REBUILD_RPY2 = 'pip install --force-reinstall --no-cache-dir "rpy2>=3.5.17,<3.6"'
 _INSTALL_RHRV = """Rscript -e 'install.packages("RHRV", repos="https://cloud.r-project.org")'"""
@@ -46,14 +47,19 @@ def rinterface() -> Any:
         importlib.import_module("rpy2")
     except ImportError:
         raise MissingDependencyError(f"rpy2 is not installed. Run: {_INSTALL_RPY2}") from None
+    libraries = os.environ.get(_LIBRARY_PATH)
     try:
         module = importlib.import_module("rpy2.rinterface")
-        module.initr_simple() if hasattr(module, "initr_simple") else module.initr()
+        module.initr_simple()
     except Exception as error:  # a mismatch surfaces as an error of cffi, the loader or rpy2
         version = getattr(sys.modules["rpy2"], "__version__", "")
         raise MissingDependencyError(
             f"rpy2 {version} does not fit {_r_version(program)} ({error}). Run: {_REBUILD_RPY2}"
         ) from error
+    finally:
+        # rpy2 puts the system's libraries first, and a Python started later then loads a wrong one.
+        os.environ.pop(_LIBRARY_PATH, None)
+        os.environ.update({} if libraries is None else {_LIBRARY_PATH: libraries})
     return module
 
 
@@ -63,14 +69,17 @@ def lock() -> Any:
     return importlib.import_module("rpy2.rinterface_lib.openrlib").rlock
 
 
-@cache
-def helpers() -> Any:
-    """The R functions of helpers.R, by name."""
+def sourced(file: Path) -> Any:
+    """The functions in one of this package's R files, by name."""
     r = rinterface()
     home = r.baseenv["new.env"](parent=r.baseenv)
-    source = r.StrSexpVector([str(Path(__file__).with_name("helpers.R"))])
-    r.baseenv["sys.source"](source, envir=home)
+    r.baseenv["sys.source"](r.StrSexpVector([str(file)]), envir=home)
     return home
+
+
+@cache
+def helpers() -> Any:
+    return sourced(Path(__file__).with_name("helpers.R"))
 
 
 @cache

@@ -26,7 +26,9 @@ def _taken_apart(sexp: Any) -> RObject:
     if kind == "NULL":
         return NULL
     values: Any
-    if kind == "list":
+    if kind == "sparse":
+        values = ()
+    elif kind == "list":
         values = [_taken_apart(item) for item in content]
     elif kind == "character":
         values = [None if absent else item for item, absent in zip(*content, strict=True)]
@@ -42,7 +44,7 @@ def to_sexp(value: RObject) -> Any:
     r = rinterface()
     if value.kind == "NULL":
         return r.NULL
-    if value.kind == "list":
+    if value.kind in ("list", "sparse"):
         content = r_list([to_sexp(item) for item in value.values])
     elif value.kind == "character":
         absent = r.BoolSexpVector([item is None for item in value.values])

@@ -16,6 +16,7 @@ take_apart_first <- function(holder) {
   x <- holder[[1]]
   kind <- typeof(x)
   if (kind == "NULL") return(list(kind, NULL, list()))
+  if (isS4(x) && grepl("^[nld][gs]CMatrix$", class(x))) return(list("sparse", NULL, attributes(x)))
   if (isS4(x) || !(is.atomic(x) || kind == "list")) {
     return(list("opaque", as.integer(serialize(x, NULL)), list(class = class(x))))
   }
@@ -31,9 +32,15 @@ take_apart_first <- function(holder) {
   list(kind, values, found)
 }
 
+sparse_matrix <- function(slots) {
+  loadNamespace("Matrix")
+  do.call(methods::new, c(list(slots[["class"]]), slots[names(slots) != "class"]))
+}
+
 put_together <- function(kind, values, found) {
   x <- switch(kind,
     opaque = return(unserialize(as.raw(values))),
+    sparse = return(sparse_matrix(found)),
     character = replace(values[[1]], values[[2]], NA),
     complex = complex(real = values[seq_along(values) %% 2 == 1], imaginary = values[seq_along(values) %% 2 == 0]),
     as.vector(values, kind)
@@ -48,7 +55,10 @@ guarded <- function(code, on_screen) {
   folder <- getwd()
   on.exit(setwd(folder))
   if (!on_screen) {
-    before <- options(device = function(...) grDevices::pdf(NULL))
+    before <- options(device = function(...) {
+      grDevices::pdf(NULL)
+      grDevices::dev.control("enable")
+    })
     on.exit(options(before), add = TRUE)
   }
   error <- warnings <- messages <- character()

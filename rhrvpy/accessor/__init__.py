@@ -9,6 +9,7 @@ from rhrvpy.accessor._preprocess import PreprocessMethods
 from rhrvpy.accessor._spectral import SpectralMethods
 from rhrvpy.accessor._tables import TableMethods
 from rhrvpy.accessor._tma import TMAMethods
+from rhrvpy.accessor._visual import VisualMethods
 
 
 @pd.api.extensions.register_series_accessor("hrv")
@@ -21,6 +22,7 @@ class HRVAccessor(
     NonlinearMethods,
     TMAMethods,
     ExportMethods,
+    VisualMethods,
 ):
     """Heart rate variability of a Series of beat times, or of a beat table: ``beats.hrv``.
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._types import Convention
-from rhrvpy.accessor._source import AccessorBase
+from rhrvpy.accessor._source import AccessorBase, with_gap_warning
 from rhrvpy.nonlinear import _dfa
 from rhrvpy.nonlinear._poincare import poincare_indices
 
@@ -61,7 +61,9 @@ class FractalMethods(AccessorBase):
         by_region = _checks.choice("method", method, ("classic", "confidence")) == "confidence"
         lag = _checks.integer("lag", lag)
         return pd.Series(
-            poincare_indices(self._intervals(convention, across_holes), lag, by_region)
+            poincare_indices(
+                with_gap_warning(self._intervals(convention, across_holes)), lag, by_region
+            )
         )
 
     def dfa(

@@ -10,8 +10,7 @@ from rhrvpy import _checks
 from rhrvpy._beats import Intervals
 from rhrvpy._types import Floats
 from rhrvpy.accessor._nonlinear_results import EmbeddingResult, LagResult
-from rhrvpy.accessor._source import AccessorBase
-from rhrvpy.accessor._tables import _checked
+from rhrvpy.accessor._source import AccessorBase, with_gap_warning
 from rhrvpy.nonlinear._cao import choose_embedding
 from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._scaling import Bounds
@@ -52,7 +51,7 @@ def embeddings(values: Floats, m: Any, lag: Any) -> tuple[range, int]:
 
 class NonlinearBase(AccessorBase):
     def _heartbeats(self, convention: str) -> Intervals:
-        return _checked(self._intervals(convention))
+        return with_gap_warning(self._intervals(convention))
 
     def _series(self, convention: str) -> Floats:
         return series(self._heartbeats(convention))

@@ -1,15 +1,23 @@
 """Turning the user's Series or DataFrame into arrays, and results back into pandas."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rhrvpy import _checks
-from rhrvpy._beats import Beats, Intervals, check_size, check_times, unit_doubt
+from rhrvpy._beats import (
+    Beats,
+    Intervals,
+    check_size,
+    check_times,
+    unit_doubt,
+    warn_of_gaps_taken_for_intervals,
+)
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats, Mask
+from rhrvpy.plot._canvas import Clock
 
 _SECOND = pd.Timedelta(1, "s")
 _OWN_COLUMNS = ("time", "rr", "measured_rr")
@@ -30,6 +38,16 @@ class Source:
             return pd.Index(seconds, name=name)
         offsets = np.rint(seconds * 1e9).astype("timedelta64[ns]")
         return pd.DatetimeIndex(self.origin + pd.TimedeltaIndex(offsets), name=name)
+
+    @property
+    def clock(self) -> Clock:
+        return Clock.spanning(self.beats.time, self.origin)
+
+    def counted_from(self, origin: pd.Timestamp | None) -> Beats:
+        """The beats on another table's axis of time."""
+        if origin is None or self.origin is None:
+            return self.beats
+        return replace(self.beats, time=self.beats.time + (self.origin - origin) / _SECOND)
 
     def labels(self) -> "pd.Series[Any] | None":
         return column(self.rows, "label")
@@ -143,6 +161,12 @@ def source_of(data: "pd.Series[Any] | pd.DataFrame") -> Source:
         beats = Beats(time, rr, before, from_rhrv=column(rows, "nihr") is not None)
         _check_rr_against_times(beats)
     return Source(beats, rows, origin or _clock_in_index(rows.index, time))
+
+
+def with_gap_warning(intervals: Intervals) -> Intervals:
+    remedy = "Leave it out with clean(drop_first=True), or use the standard convention"
+    warn_of_gaps_taken_for_intervals(intervals, remedy)
+    return intervals
 
 
 class AccessorBase:

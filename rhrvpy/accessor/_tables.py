@@ -6,20 +6,19 @@ from typing import Any, Literal, TypeVar, Unpack
 import pandas as pd
 
 from rhrvpy import _checks
-from rhrvpy._beats import Intervals, warn_of_gaps_taken_for_intervals
-from rhrvpy._episodes import contained, pooled_indices
+from rhrvpy._beats import Intervals
+from rhrvpy._episodes import inside_and_outside, pooled_indices
 from rhrvpy._errors import HRVError, WarningTally
 from rhrvpy._summary import Recipe
 from rhrvpy._time_domain import BIN_WIDTH, SEGMENT, time_domain
 from rhrvpy._types import Convention, Duration
 from rhrvpy.accessor._episodes import episode_spans
-from rhrvpy.accessor._source import AccessorBase, source_of
+from rhrvpy.accessor._source import AccessorBase, source_of, with_gap_warning
 from rhrvpy.accessor._spectral import SpectrumMethod
 from rhrvpy.spectral._bands import BandsLike, resolve_bands
 from rhrvpy.spectral._estimate import SpectrumOptions
 
 Part = TypeVar("Part")
-_DROP_FIRST = "Leave it out with clean(drop_first=True), or use the standard convention"
 
 
 def _recipe(
@@ -27,11 +26,6 @@ def _recipe(
 ) -> Recipe:
     resolved = resolve_bands(bands, _checks.convention(convention))
     return Recipe(resolved, method, options, time, _checks.flag("nonlinear", nonlinear))
-
-
-def _checked(intervals: Intervals) -> Intervals:
-    warn_of_gaps_taken_for_intervals(intervals, _DROP_FIRST)
-    return intervals
 
 
 def _rows(
@@ -77,7 +71,7 @@ class TableMethods(AccessorBase):
             RHRV's ten indices, then ``NN50``, ``MeanRR``, ``MedianRR``, ``MinRR``, ``MaxRR``,
             ``MeanHR`` and ``SDHR``.
         """
-        intervals = _checked(self._intervals(convention, across_holes))
+        intervals = with_gap_warning(self._intervals(convention, across_holes))
         return pd.Series(
             time_domain(intervals, _checks.seconds("segment", segment), bin_width, bins, nnx)
         )
@@ -107,7 +101,7 @@ class TableMethods(AccessorBase):
         """
         recipe = _recipe(method, bands, nonlinear, convention, options)
         if by is None:
-            return pd.Series(recipe.indices(_checked(self._intervals(convention))))
+            return pd.Series(recipe.indices(with_gap_warning(self._intervals(convention))))
         try:
             groups = self._data.groupby(by, observed=True, dropna=False)
         except KeyError as error:
@@ -116,7 +110,7 @@ class TableMethods(AccessorBase):
             raise HRVError("there are no beats to analyse")
 
         def analyse(group: tuple[Any, Any]) -> dict[str, float]:
-            return recipe.indices(_checked(source_of(group[1]).beats.intervals(convention)))
+            return recipe.indices(with_gap_warning(source_of(group[1]).beats.intervals(convention)))
 
         return _rows(groups, groups.size().index, "group", analyse)
 
@@ -146,7 +140,7 @@ class TableMethods(AccessorBase):
         """
         recipe = _recipe(method, bands, nonlinear, convention, options, segment=None)
         source, length = self._source(), _checks.seconds("window", window)
-        intervals = _checked(source.beats.intervals(convention))
+        intervals = with_gap_warning(source.beats.intervals(convention))
         starts = intervals.window_starts(
             length, length if step is None else _checks.seconds("step", step)
         )
@@ -186,7 +180,7 @@ class TableMethods(AccessorBase):
         """
         recipe = _recipe(method, bands, nonlinear, convention, options)
         source = self._source()
-        intervals = _checked(source.beats.intervals(convention))
+        intervals = with_gap_warning(source.beats.intervals(convention))
         spans = episode_spans(episodes, source.origin)
         if not len(spans):
             raise HRVError("the table of episodes is empty")
@@ -210,12 +204,7 @@ def _counted(part: Intervals, recipe: Recipe) -> dict[str, float]:
 
 
 def _inside_and_outside(intervals: Intervals, spans: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
-    selections: dict[tuple[Any, str], Any] = {}
-    for tag, own in spans.groupby("tag", sort=False):
-        inside = contained(
-            intervals.time, intervals.time, own["start"].to_numpy(), own["end"].to_numpy()
-        )
-        selections |= {(tag, "inside"): inside, (tag, "outside"): ~inside}
+    selections = inside_and_outside(intervals, spans)
 
     def analyse(selected: Any) -> dict[str, float]:
         return {

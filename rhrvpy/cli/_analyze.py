@@ -4,7 +4,7 @@ import argparse
 
 import pandas as pd
 
-from rhrvpy.cli import _batch, _text
+from rhrvpy.cli import _batch, _reports, _text
 from rhrvpy.cli._settings import settings_of
 from rhrvpy.cohort._analysis import Settings, index_names
 from rhrvpy.cohort._files import tallied
@@ -34,9 +34,17 @@ def show(table: pd.DataFrame, settings: Settings) -> None:
 def run(options: argparse.Namespace) -> int:
     settings = settings_of(options)
     found = _batch.without_own_output(entries(options.files), options)
+    page = _reports.destination(options, found[0].file.stem if len(found) == 1 else "rhrvpy-report")
     table = _batch.analyzed(found, settings, index_names(settings), options)
     show(table, settings)
     status = _batch.report_failures(table)
-    if len(table) > 1 or not status:
-        _batch.save(options, {"results": table}, table.attrs["settings"], complete=not status)
+    if len(table) == 1 and status:
+        return status
+    _batch.save(options, {"results": table}, table.attrs["settings"], complete=not status)
+    if page:
+        if len(table) == 1:
+            _reports.write_recording(settings, (found[0].file, page))
+        else:
+            status |= _reports.write_many(page, table, settings, options.jobs)
+        print(f"Wrote {page}")
     return status

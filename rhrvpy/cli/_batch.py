@@ -1,7 +1,9 @@
 """What ``analyze`` and ``compare`` share: running a batch and saving its results."""
 
 import argparse
+import re
 import sys
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -63,37 +65,35 @@ def _own_checkpoint(options: argparse.Namespace) -> Path | None:
 
 
 def _is_earlier_result(file: Path) -> bool:
-    if file.suffix.lower() == ".xlsx":
-        from openpyxl import load_workbook
-
-        try:
-            return load_workbook(file, read_only=True).sheetnames[-1] == "settings"
-        except Exception:  # whatever it is, it is not ours
-            return False
-    with file.open("rb") as stream:
-        return b"rhrvpy_version" in stream.read(4096)
+    try:
+        if (suffix := file.suffix.lower()) == ".xlsx":
+            with zipfile.ZipFile(file) as book:
+                return b"creator>rhrvpy<" in book.read("docProps/core.xml")
+        if suffix in (".csv", ".json", ".html"):
+            with file.open("rb") as stream:
+                return re.search(rb'rhrvpy_version|content="rhrvpy', stream.read(4096)) is not None
+    except (
+        OSError,
+        KeyError,
+        zipfile.BadZipFile,
+    ):  # reading it as a recording will say what is wrong
+        pass
+    return False
 
 
 def without_own_output(found: list[Entry], options: argparse.Namespace) -> list[Entry]:
     """Skip what an earlier run left among the recordings, and never overwrite a recording."""
     out = options.out and checked_destination(options.out).resolve()
+    journal = options.checkpoint and options.checkpoint.resolve()
     kept = []
     for entry in found:
-        file = entry.file.resolve()
-        is_output = (
-            out
-            and file.parent == out.parent
-            and file.name.startswith(out.stem)
-            and file.suffix == out.suffix
-        )
-        if is_output and file.is_file() and _is_earlier_result(file):
+        if (file := entry.file.resolve()) == journal or (
+            len(found) > 1 and _is_earlier_result(file)
+        ):
             continue
         if file == out:
             raise HRVError(f"--out would overwrite the recording {entry.file}")
-        if file.suffix.lower() != ".html" and file != (
-            options.checkpoint and options.checkpoint.resolve()
-        ):
-            kept.append(entry)
+        kept.append(entry)
     if not kept:
         raise HRVError("there are no recordings among these files")
     return kept

@@ -8,7 +8,7 @@ from rhrvpy import _checks
 from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._files import as_path
 from rhrvpy._time_domain import RHRV_INDICES
-from rhrvpy.cli import _batch, _text
+from rhrvpy.cli import _batch, _reports, _text
 from rhrvpy.cli._settings import settings_of
 from rhrvpy.cohort._analysis import Settings, index_names
 from rhrvpy.cohort._compare import compare_groups, describe_groups, grouped
@@ -67,7 +67,7 @@ def _chosen(asked: str | None, names: list[str], settings: Settings) -> list[str
 def run(options: argparse.Namespace) -> int:
     settings, folders = settings_of(options, drop_first=True), _groups(options.folders)
     checked_significance(options.significance)
-    names = index_names(settings)
+    page, names = _reports.destination(options, "rhrvpy-comparison"), index_names(settings)
     indices = _chosen(options.indices, names, settings)
     table = _batch.analyzed(
         _batch.without_own_output(entries(folders), options), settings, names, options
@@ -78,8 +78,7 @@ def run(options: argparse.Namespace) -> int:
             good, indices=indices, correction=options.correction, significance=options.significance
         )
     groups = describe_groups(grouped(good, "group", indices))
-    sizes = {name: int((good["group"] == name).sum()) for name in folders}
-    print(_text.comparison(tests, groups, sizes, settings))
+    print(_text.comparison(tests, good, settings))
     for message in [*tallied(table, "warnings"), *warnings]:
         _batch.note(_text.wrapped(message, "Warning: "))
     _batch.save(
@@ -88,4 +87,9 @@ def run(options: argparse.Namespace) -> int:
         tests.attrs["settings"],
         complete=not status,
     )
+    if page:
+        from rhrvpy.report._cohort import write_comparison
+
+        write_comparison(page, table, tests, settings)
+        print(f"Wrote {page}")
     return status

@@ -1,6 +1,7 @@
 """``rhrvpy validate``: compare with real RHRV."""
 
 import argparse
+import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -91,6 +92,7 @@ def run(options: argparse.Namespace) -> int:
     from rhrvpy.validation._report import Report
     from rhrvpy.validation.cases import topics
 
+    os.environ["MPLBACKEND"] = "Agg"  # the cases' plots are compared, not shown
     names = [_checks.choice("--topic", name, topics()) for name in options.topic or topics()]
     if options.out:
         checked_destination(options.out, (".md", ".json"))

@@ -25,6 +25,8 @@ from rhrvpy.spectral._estimate import is_calibrated
 from rhrvpy.spectral._global_indices import global_indices
 from rhrvpy.spectral._time_frequency import time_frequency
 
+Step = Mapping[str, Any] | str | list[str] | bool | None
+"""Whether to take a step, or its method, or its arguments."""
 FACTS = ("format", "kind", "unit", "duration", "beats", "removed", "replaced")
 """The columns that describe a recording rather than its variability."""
 
@@ -55,6 +57,15 @@ class Settings:
     def power_unit(self) -> str:
         return "ms²" if is_calibrated(self.method, self.convention) else "RHRV scale"
 
+    @property
+    def convention_note(self) -> str:
+        named = {"rhrv": "RHRV 5.0.0's numbers", "standard": "the 1996 Task Force's definitions"}
+        power = "ms²" if self.power_unit == "ms²" else "RHRV's own scaling"
+        return (
+            f"Convention: {self.convention}, {named[self.convention]}. Power by {self.method}, in "
+            f"{power}."
+        )
+
     def recipe(self) -> Recipe:
         spectrum = {k: v for k, v in self.frequency_domain.items() if k not in ("method", "bands")}
         time = {k: v for k, v in self.time_domain.items() if k != "across_holes"}
@@ -72,6 +83,16 @@ class Settings:
         return {"rhrvpy": __version__, **json.loads(plain)}
 
 
+def step_arguments(name: str, step: Any) -> dict[str, Any] | None:
+    if step is None or isinstance(step, bool):
+        return {} if step else None
+    if isinstance(step, str | list | tuple):
+        return {"method": step}
+    if not isinstance(step, Mapping):
+        raise HRVError(f"{name} must be True, False, a method or a dict of arguments, not {step!r}")
+    return dict(step)
+
+
 def _split(arguments: Mapping[str, Any], *own: str) -> tuple[dict[str, Any], dict[str, Any]]:
     rest = dict(arguments)
     return {name: rest.pop(name) for name in own if name in rest}, rest
@@ -87,6 +108,7 @@ class Prepared:
     cleaned: Beats
     beats: Beats
     trend: Any
+    labelled: bool
 
 
 def prepare(raw: Beats, labels: Any, settings: Settings) -> Prepared:
@@ -98,7 +120,7 @@ def prepare(raw: Beats, labels: Any, settings: Settings) -> Prepared:
     if settings.detrend is not None:
         own, options = _split(settings.detrend, "method")
         beats, trend = detrend(cleaned, own.get("method", "smoothness_priors"), options)
-    return Prepared(raw, kept, cleaned, beats, trend)
+    return Prepared(raw, kept, cleaned, beats, trend, labels is not None)
 
 
 def indices_of(beats: Beats, settings: Settings) -> dict[str, float]:

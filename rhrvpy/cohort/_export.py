@@ -73,6 +73,7 @@ def xlsx(tables: Tables) -> bytes:
     from openpyxl.utils import get_column_letter
 
     book = Workbook()
+    book.properties.creator = "rhrvpy"
     book.remove(book.active)
     for name, table in tables.items():
         sheet, cells = book.create_sheet(name), _cells(table)

@@ -10,15 +10,13 @@ from typing import Any
 import pandas as pd
 
 from rhrvpy import _checks
-from rhrvpy._errors import HRVError, WarningTally, warn
+from rhrvpy._errors import WarningTally, warn
 from rhrvpy._types import Convention, PathLike
-from rhrvpy.cohort._analysis import FACTS, Settings, analyze_file, index_names
+from rhrvpy.cohort._analysis import FACTS, Settings, Step, analyze_file, index_names, step_arguments
 from rhrvpy.cohort._batch import Outcome, run_batch, with_progress
 from rhrvpy.cohort._checkpoint import Checkpoint
 from rhrvpy.cohort._paths import Entry, Paths, entries
 from rhrvpy.io._read import read as read_file
-
-Step = Mapping[str, Any] | str | bool | None
 
 
 def outcomes_of(
@@ -80,16 +78,6 @@ def table_of(
     return table
 
 
-def _arguments(name: str, step: Any) -> dict[str, Any] | None:
-    if step is None or isinstance(step, bool):
-        return {} if step else None
-    if isinstance(step, str | list | tuple):
-        return {"method": step}
-    if not isinstance(step, Mapping):
-        raise HRVError(f"{name} must be True, False, a method or a dict of arguments, not {step!r}")
-    return dict(step)
-
-
 def analyze_files(
     paths: Paths | Mapping[str, Paths],
     *,
@@ -137,7 +125,7 @@ def analyze_files(
         A row a recording: ``file``, ``group``, what was read and removed, the indices, and any
         ``warnings`` and ``error``. A file that fails has NaN indices and stops nothing else.
     """
-    reading = _arguments("read", read) or {}
+    reading = step_arguments("read", read) or {}
     for name in reading:
         _checks.choice(
             "an argument of read", name, list(inspect.signature(read_file).parameters)[1:]
@@ -145,13 +133,13 @@ def analyze_files(
     settings = Settings(
         _checks.convention(convention),
         reading,
-        _arguments("clean", clean),
-        _arguments("detrend", detrend),
-        _arguments("time_domain", time_domain) or {},
-        _arguments("frequency_domain", frequency_domain) or {},
-        _arguments("time_frequency", time_frequency),
+        step_arguments("clean", clean),
+        step_arguments("detrend", detrend),
+        step_arguments("time_domain", time_domain) or {},
+        step_arguments("frequency_domain", frequency_domain) or {},
+        step_arguments("time_frequency", time_frequency),
         _checks.flag("nonlinear", nonlinear),
-        _arguments("tma", tma),
+        step_arguments("tma", tma),
     )
     found, names = entries(paths), index_names(settings)
     outcomes, _ = outcomes_of(found, settings, n_jobs, executor, checkpoint, progress)

@@ -87,6 +87,13 @@ def scaling_exponent(
     return slope, sizes[inside], 10 ** (intercept + slope * log_sizes)
 
 
+def split_sizes(scales: Any, break_point: Any) -> tuple[Ints, Ints]:
+    """Every window size up to the break point, and every one above it."""
+    sizes = checked_window_sizes("scales", scales, "", MAX_BEATS)
+    cut = _checks.integer("break_point", break_point, at_least=sizes[0] + 1, at_most=sizes[-1] - 2)
+    return sizes[sizes <= cut], sizes[sizes > cut]
+
+
 def dfa_alphas(
     intervals: Intervals,
     break_point: int = 16,
@@ -95,10 +102,10 @@ def dfa_alphas(
     overlap: float = 0,
 ) -> dict[str, float]:
     """The exponents up to and above the break point; NaN, with a warning, if data is short."""
-    sizes = checked_window_sizes("scales", scales, "", MAX_BEATS)
-    cut = _checks.integer("break_point", break_point, at_least=sizes[0] + 1, at_most=sizes[-1] - 2)
     alphas = {}
-    for name, part in (("DFA_alpha1", sizes[sizes <= cut]), ("DFA_alpha2", sizes[sizes > cut])):
+    for name, part in zip(
+        ("DFA_alpha1", "DFA_alpha2"), split_sizes(scales, break_point), strict=True
+    ):
         try:
             intervals.require(2 * part[-1], f"DFA with windows of up to {part[-1]}")
             found = fluctuation(series(intervals), part, order, overlap)

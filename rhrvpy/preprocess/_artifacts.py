@@ -14,11 +14,8 @@ from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
 
 METHODS = ("rhrv", "percent", "sd", "median", "lipponen")
 RATE_LIMITS = {"human": (25, 200), "rat": (100, 700)}
-_TESTS = {
-    "percent": (_ectopic.by_percent, 20),
-    "sd": (_ectopic.by_deviation, 3),
-    "median": (_ectopic.by_median, 4),
-}
+DEFAULTS = {"long": 50, "last": 13, "percent": 20, "sd": 3, "median": 4}
+_TESTS = {"percent": _ectopic.by_percent, "sd": _ectopic.by_deviation, "median": _ectopic.by_median}
 _OWNERS = {"long": "rhrv", "last": "rhrv"} | {name: name for name in _TESTS}
 _NOT_SINUS = list("AaJSVrFejnE/fQ!")  # WFDB's symbols
 
@@ -47,9 +44,13 @@ def checked_methods(method: str | Sequence[str], options: Mapping[str, Any]) -> 
     return methods
 
 
-def _limits(options: Mapping[str, Any]) -> FilterLimits:
+def limits_apply(methods: list[str], options: Mapping[str, Any]) -> bool:
+    return "rhrv" in methods or bool(options.keys() & {"minbpm", "maxbpm", "preset"})
+
+
+def limits_of(options: Mapping[str, Any]) -> FilterLimits:
     low, high = RATE_LIMITS[_checks.choice("preset", options.get("preset", "human"), RATE_LIMITS)]
-    defaults = {"long": 50, "last": 13, "minbpm": low, "maxbpm": high}
+    defaults = {"long": DEFAULTS["long"], "last": DEFAULTS["last"], "minbpm": low, "maxbpm": high}
     return FilterLimits.checked(
         **{name: options.get(name, value) for name, value in defaults.items()}
     )
@@ -74,13 +75,13 @@ def artifacts(
     beats: Beats, labels: Any, method: str | Sequence[str], options: Mapping[str, Any]
 ) -> dict[str, Mask]:
     """The rows that each reason flags. Every test sees the recording as it was given."""
-    methods, limits = checked_methods(method, options), _limits(options)
+    methods, limits = checked_methods(method, options), limits_of(options)
     reasons: dict[str, Mask] = {}
     if labels is not None and _checks.flag("labels", options.get("labels", True)):
         reasons |= _by_label(beats, labels)
     if "rhrv" in methods:
         reasons |= _by_rhrv(beats, limits)
-    elif options.keys() & {"minbpm", "maxbpm", "preset"}:
+    elif limits_apply(methods, options):
         rate = 60_000 / beats.rr
         reasons["rate"] = (rate <= limits.min_bpm) | (rate >= limits.max_bpm)
     if not (others := [name for name in methods if name != "rhrv"]):
@@ -101,6 +102,5 @@ def any_of(reasons: dict[str, Mask], rows: int) -> Mask:
 def _tested(rr: Any, name: str, options: Mapping[str, Any]) -> dict[str, Mask]:
     if name == "lipponen":
         return _ectopic.by_lipponen(rr) if rr.size > 2 else {}
-    test, default = _TESTS[name]
-    limit = _checks.number(name, options.get(name, default), above=0)
-    return {name: test(rr, limit)} if rr.size > 2 else {}
+    limit = _checks.number(name, options.get(name, DEFAULTS[name]), above=0)
+    return {name: _TESTS[name](rr, limit)} if rr.size > 2 else {}

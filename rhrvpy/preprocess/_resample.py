@@ -105,6 +105,6 @@ def resample(intervals: Intervals, fs: float = 4.0, method: str | None = None) -
     if not rhrv:
         return Tachogram(grid, samples, 60_000 / samples, ~gaps, fs, "standard")
     if gaps.any():
-        warn(f"filled with the median heart rate, as RHRVEasy does: {describe_gaps(time)}")
+        warn(f"as in RHRVEasy, the median heart rate fills {describe_gaps(time)}")
     hr = fill_with_median(samples, gaps)
     return Tachogram(grid, rate_to_rr(hr), hr, np.ones(grid.size, dtype=bool), fs, "rhrv")

@@ -1,0 +1,1 @@
+"""RHRV's plots, drawn by rhrvpy.plot. Private."""

@@ -1,0 +1,210 @@
+"""Plots of spectra and of power over time."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._types import Floats
+from rhrvpy.compat._by_episodes import rate_with_times
+from rhrvpy.compat._calls import match_choice, rhrv_function, say
+from rhrvpy.compat._fields import analysis, beat_column, result_of, stored_spectrum
+from rhrvpy.compat._plots import _device, _style
+from rhrvpy.compat._plots._recording import mark_episodes
+from rhrvpy.compat._power_bands import CalculateSpectrogram
+from rhrvpy.compat._values import HRVData, RList
+from rhrvpy.plot import _canvas, _series, _spectra
+from rhrvpy.plot._canvas import WIDE, Clock
+from rhrvpy.spectral._bands import BAND_NAMES
+
+_PALETTE = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#F0E442")
+
+
+@rhrv_function
+def PlotPSD(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    ULFmin: float | None = 0,
+    ULFmax: float | None = 0.03,
+    VLFmin: float | None = 0.03,
+    VLFmax: float | None = 0.05,
+    LFmin: float | None = 0.05,
+    LFmax: float | None = 0.15,
+    HFmin: float | None = 0.15,
+    HFmax: float | None = 0.4,
+    log: str = "y",
+    type: str = "l",
+    xlab: str = "Frequency (Hz) ",
+    ylab: str = "Spectrum",
+    main: str | None = None,
+    xlim: Sequence[float] | None = None,
+    ylim: Sequence[float] | None = None,
+    addLegend: bool = True,
+    addSigLevel: bool = True,
+    usePalette: Sequence[Any] = _PALETTE,
+    **style: Any,
+) -> Any:
+    """Plot the spectrum from CalculatePSD over its bands; None hides one. Returns the axes."""
+    freq, density = stored_spectrum(HRVData, indexFreqAnalysis)
+    stored = analysis(HRVData, "FreqAnalysis", indexFreqAnalysis).periodogram
+    edges = zip(
+        BAND_NAMES, (ULFmin, VLFmin, LFmin, HFmin), (ULFmax, VLFmax, LFmax, HFmax), strict=True
+    )
+    bands = {name: _checks.interval(name, pair) for name, *pair in edges if None not in pair}
+    if xlim is None and bands:
+        xlim = min(low for low, _ in bands.values()), max(high for _, high in bands.values())
+    palette = _style.colours(usePalette) * 5
+    style |= {"log": log, "type": type, "xlab": xlab, "ylab": ylab, "xlim": xlim, "ylim": ylim}
+    with _device.drawing(style | {"main": stored.method if main is None else main}) as ax:
+        colours = dict(zip(BAND_NAMES, palette[1:], strict=False))
+        _spectra.spectrum(ax, freq, density, bands, False, log="y" in log, colours=colours)
+        if _checks.flag("addSigLevel", addSigLevel) and "sig.level" in stored:
+            ax.axhline(stored.sig_level, color=palette[0], ls="--", label=f"p = {stored.alpha:g}")
+    if not _checks.flag("addLegend", addLegend) and ax.get_legend():
+        ax.get_legend().remove()
+    return ax
+
+
+def _band(hrv: HRVData, source: RList, name: str) -> tuple[Floats, Floats]:
+    """RHRV counts Fourier windows from the first beat, but episodes from the recording's start."""
+    power = np.ravel(result_of(source, name, "CalculatePowerBand"))
+    return np.ravel(source.Time) + beat_column(hrv, "Time")[0] * (source.type == "fourier"), power
+
+
+def _spread(power: Floats) -> float:
+    known = power[np.isfinite(power)]
+    return float(np.ptp(known) if known.size else 0) or 1
+
+
+@rhrv_function
+def PlotPowerBand(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    normalized: bool = False,
+    hr: bool = False,
+    ymax: float | None = None,
+    ymaxratio: float | None = None,
+    ymaxnorm: float = 1,
+    Tags: Any = None,
+    Indexes: Any = None,
+    Tag: Any = None,
+    verbose: bool | None = None,
+) -> Any:
+    """Plot LF/HF, each band and, with `hr`, the heart rate, one under another. Returns their axes.
+
+    `ymaxratio` and `ymax` are the tops of the ratio and the bands. `normalized` scales each band
+    from 0 to 1, and makes `ymaxnorm` its top.
+    """
+    source, normalized = (
+        analysis(HRVData, "FreqAnalysis", indexFreqAnalysis),
+        _checks.flag("normalized", normalized),
+    )
+    panels = [("LF/HF", *_band(HRVData, source, "LFHF"), ymaxratio, _canvas.INK)]
+    for name in BAND_NAMES:
+        time, power = _band(HRVData, source, name)
+        if normalized:
+            power = (power - np.fmin.reduce(power)) / _spread(power)
+        label = f"{name}\n({'0 to 1' if normalized else 'RHRV scale'})"
+        panels.append(
+            (label, time, power, ymaxnorm if normalized else ymax, _canvas.BAND_COLOURS[name])
+        )
+    if _checks.flag("hr", hr):
+        panels.append(("HR (bpm)", *rate_with_times(HRVData), None, _canvas.VERMILION))
+    say(HRVData, "Plotting the power in each band")
+    figure = _device.new_page((9, 1.4 * len(panels) + 0.6))
+    grid = figure.subplots(len(panels), sharex=True)
+    for at, (ax, (label, time, values, top, colour)) in enumerate(zip(grid, panels, strict=True)):
+        _series.line(ax, Clock(), time, values, label, color=colour).label_outer()
+        ax.set_ylim(
+            0 if at < 5 else None, None if top is None else _checks.number("ymax", top, above=0)
+        )
+        mark_episodes(ax, HRVData, (Tags, Indexes, Tag), labelled=not at)
+    figure.align_ylabels()
+    _device.show(figure)
+    return grid
+
+
+@rhrv_function
+def PlotSinglePowerBand(
+    HRVData: HRVData,
+    indexFreqAnalysis: int | None = None,
+    band: str = "LF",
+    normalized: bool = False,
+    main: str | None = None,
+    xlab: str = "Time",
+    ylab: str | None = None,
+    type: str = "l",
+    Tags: Any = None,
+    Indexes: Any = None,
+    eplim: Sequence[float] | None = None,
+    epColorPalette: Any = None,
+    markEpisodes: bool = True,
+    ymark: Sequence[float] | None = None,
+    showEpLegend: bool = True,
+    epLegendCoords: Sequence[float] | None = None,
+    Tag: Any = None,
+    **style: Any,
+) -> Any:
+    """Plot one band's power, or "LF/HF"; if `normalized`, over its range. Returns the axes."""
+    band = match_choice("band", band, ("LF", "HF", "ULF", "VLF", "LF/HF"))
+    time, power = _band(
+        HRVData, analysis(HRVData, "FreqAnalysis", indexFreqAnalysis), band.replace("/", "")
+    )
+    label = band if band == "LF/HF" else f"{band} (RHRV scale)"
+    if _checks.flag("normalized", normalized):
+        power, label = power / _spread(power), f"{band} (over its range)"
+    style |= {"main": main, "xlab": xlab, "ylab": ylab, "type": type}
+    with _device.drawing(style, WIDE) as ax:
+        _series.line(ax, Clock(), time, power, label)
+        looks = epColorPalette, eplim, markEpisodes, ymark, showEpLegend, epLegendCoords
+        mark_episodes(ax, HRVData, (Tags, Indexes, Tag), *looks)
+    return ax
+
+
+@rhrv_function
+def PlotSpectrogram(
+    HRVData: HRVData,
+    size: float,
+    shift: float,
+    sizesp: int | None = None,
+    freqRange: Sequence[float] | None = None,
+    scale: str = "linear",
+    verbose: bool | None = None,
+    showLegend: bool = True,
+    Tags: Any = None,
+    Indexes: Any = None,
+    eplim: Sequence[float] | None = None,
+    epColorPalette: Any = None,
+    markEpisodes: bool = True,
+    ymark: Sequence[float] | None = None,
+    showEpLegend: bool = True,
+    epLegendCoords: Sequence[float] | None = None,
+    main: str = "Spectrogram of the HR  series",
+    xlab: str = "Time (sec.)",
+    ylab: str = "Frequency (Hz.)",
+    ylim: Sequence[float] | None = None,
+    Tag: Any = None,
+    **style: Any,
+) -> Floats:
+    """Plot and return CalculateSpectrogram's matrix, or by `scale` its logarithm."""
+    power, label = CalculateSpectrogram(HRVData, size, shift, sizesp), "Power (RHRV scale)"
+    if match_choice("scale", scale, ("linear", "logarithmic")) == "logarithmic":
+        with np.errstate(divide="ignore"):
+            power, label = np.log(power), "ln power (RHRV scale)"
+    time = beat_column(HRVData, "Time")[0] + size / 2 + shift * np.arange(len(power))
+    freq = np.linspace(0, HRVData.Freq_HR / 2, power.shape[1], endpoint=False)
+    limits = ylim if freqRange is None else freqRange
+    low, high = (0, np.inf) if limits is None else _checks.interval("freqRange", limits)
+    shown, legend = (
+        (freq >= low) & (freq <= high),
+        label if _checks.flag("showLegend", showLegend) else None,
+    )
+    style.pop("color_palette", None)  # a function of R's; the colours here are for every reader
+    with _device.drawing(style | {"main": main, "xlab": xlab, "ylab": ylab}, WIDE) as ax:
+        _spectra.spectrogram(
+            ax, Clock(), time, freq[shown], power[:, shown], legend, log_power=False
+        )
+        looks = epColorPalette, eplim, markEpisodes, ymark, showEpLegend, epLegendCoords
+        mark_episodes(ax, HRVData, (Tags, Indexes, Tag), *looks)
+    return power

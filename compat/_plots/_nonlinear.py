@@ -1,0 +1,85 @@
+"""Plots of stored nonlinear computations."""
+
+from typing import Any
+
+from rhrvpy import _checks
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._fields import analysis, stored_fluctuation
+from rhrvpy.compat._nonlinear import _shared
+from rhrvpy.compat._plots._curves import plot, plot_curves, plot_recurrences
+from rhrvpy.compat._values import HRVData
+from rhrvpy.nonlinear._neighbours import Neighbourhood
+from rhrvpy.nonlinear._series import rhrv_middle
+from rhrvpy.plot import _scaling
+
+# For each quantity: its field, the function that fills it, and the fields of x and y.
+_STORED = {
+    "correlation_dimension": ("correlation", "CalculateCorrDim", "radius", "corr.matrix"),
+    "correlation_entropy": ("sampleEntropy", "CalculateSampleEntropy", "radius", "sample.entropy"),
+    "information_dimension": ("infDim", "CalculateInfDim", "fixed.mass", "log.radius"),
+    "max_lyapunov": ("lyapunov", "CalculateMaxLyapunov", "time", "s.function"),
+}
+
+
+def _plot_stored(hrv: HRVData, index: Any, quantity: str, style: dict[str, Any]) -> Any:
+    field, step, x, y = _STORED[quantity]
+    found = _shared.computations(analysis(hrv, "NonLinearAnalysis", index), field, step)
+    return plot_curves(quantity, _shared.curves_in(found, x, y), None, style)
+
+
+@rhrv_function
+def PlotCorrDim(HRVData: HRVData, indexNonLinearAnalysis: int | None = None, **style: Any) -> Any:
+    """Plot the sums from CalculateCorrDim. Returns the axes."""
+    return _plot_stored(HRVData, indexNonLinearAnalysis, "correlation_dimension", style)
+
+
+@rhrv_function
+def PlotSampleEntropy(
+    HRVData: HRVData, indexNonLinearAnalysis: int | None = None, **style: Any
+) -> Any:
+    """Plot the entropies from CalculateSampleEntropy. Returns the axes."""
+    return _plot_stored(HRVData, indexNonLinearAnalysis, "correlation_entropy", style)
+
+
+@rhrv_function
+def PlotInfDim(HRVData: HRVData, indexNonLinearAnalysis: int | None = None, **style: Any) -> Any:
+    """Plot the radii from CalculateInfDim. Returns the axes."""
+    return _plot_stored(HRVData, indexNonLinearAnalysis, "information_dimension", style)
+
+
+@rhrv_function
+def PlotMaxLyapunov(
+    HRVData: HRVData, indexNonLinearAnalysis: int | None = None, **style: Any
+) -> Any:
+    """Plot the divergence from CalculateMaxLyapunov. Returns the axes."""
+    return _plot_stored(HRVData, indexNonLinearAnalysis, "max_lyapunov", style)
+
+
+@rhrv_function
+def PlotDFA(HRVData: HRVData, indexNonLinearAnalysis: int | None = None, **style: Any) -> Any:
+    """Plot the fluctuation from CalculateDFA. Returns the axes."""
+    return plot(
+        style, _scaling.dfa, *stored_fluctuation(HRVData, indexNonLinearAnalysis), "bpm", []
+    )
+
+
+@rhrv_function
+def RecurrencePlot(
+    HRVData: HRVData,
+    numberPoints: int | None = 1000,
+    embeddingDim: int | None = None,
+    timeLag: int | None = None,
+    radius: float = 1,
+    **style: Any,
+) -> Any:
+    """Plot which vectors of the middle `numberPoints` beats lie within `radius` (ms) of another.
+
+    Returns the axes.
+    """
+    radius = _checks.number("radius", radius, above=0)
+    values, dimension, lag = _shared.embedding(HRVData, "embeddingDim", embeddingDim, timeLag)
+    values = rhrv_middle(
+        values, _shared.optional_integer("numberPoints", numberPoints) or values.size
+    )
+    say(HRVData, f"Plotting the recurrences among {values.size} beats")
+    return plot_recurrences(Neighbourhood(values, dimension, lag, radius), style)

@@ -1,0 +1,144 @@
+"""Plots of the heart rate and its episodes, and the editor."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Floats
+from rhrvpy.compat._by_episodes import rate_with_times
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._episode_table import episodes_of, selected, spans
+from rhrvpy.compat._fields import beat_column
+from rhrvpy.compat._plots import _device, _style
+from rhrvpy.compat._values import HRVData
+from rhrvpy.plot import _editor, _series
+from rhrvpy.plot._canvas import WIDE, Clock
+
+
+def mark_episodes(
+    ax: Any,
+    hrv: HRVData,
+    choice: tuple[Any, Any, Any],
+    palette: Any = None,
+    eplim: Any = None,
+    shade: Any = True,
+    ymark: Any = None,
+    labelled: Any = True,
+    legend_at: Any = None,
+    **edges: Any,
+) -> None:
+    """`choice` is RHRV's Tags, Indexes and Tag, which is an old name of the first."""
+    tags, indexes = choice[2] if choice[0] is None else choice[0], choice[1]
+    if tags is None and indexes is None:
+        return
+    if hrv.Episodes is None:
+        return warn("there are no episodes to mark")
+    episodes = hrv.Episodes[selected(episodes_of(hrv), tags, indexes)]
+    say(hrv, f"Marking {len(episodes)} episodes of {episodes['Type'].nunique()} kinds")
+    heights = [
+        None if value is None else _checks.interval(name, value)
+        for name, value in (("eplim", eplim), ("ymark", ymark))
+    ]
+    data: tuple[Any, ...] = ax, Clock(), *spans(episodes), episodes["Type"]
+    shared: dict[str, Any] = {} if palette is None else {"colours": _style.colours(palette)}
+    shade, labelled = _checks.flag("markEpisodes", shade), _checks.flag("showEpLegend", labelled)
+    _series.episodes(*data, heights=heights[0], shade=shade, labelled=labelled, **shared | edges)
+    if shade and heights[1]:
+        _series.episodes(*data, heights=heights[1], labelled=False, alpha=1, **shared)
+    if labelled and legend_at is not None and len(episodes):
+        place = tuple(_checks.vector("epLegendCoords", legend_at))
+        ax.legend(loc="lower center", bbox_to_anchor=place, bbox_transform=ax.transData, ncols=4)
+    return None
+
+
+def _plot_rate(hrv: HRVData, time: Floats, rate: Floats, choice: Any, style: dict[str, Any]) -> Any:
+    say(hrv, f"Plotting the heart rate at {time.size} points")
+    with _device.drawing(style, WIDE) as ax:
+        _series.line(ax, Clock(), time, rate, "")
+        mark_episodes(ax, hrv, choice)
+    return ax
+
+
+@rhrv_function
+def PlotNIHR(
+    HRVData: HRVData,
+    Tags: Any = None,
+    Indexes: Any = None,
+    main: str = "Non-interpolated instantaneous heart rate",
+    xlab: str = "time (sec.)",
+    ylab: str = "HR (beats/min.)",
+    type: str = "l",
+    ylim: Sequence[float] | None = None,
+    Tag: Any = None,
+    verbose: bool | None = None,
+    **style: Any,
+) -> Any:
+    """Plot each beat's heart rate, and the episodes with `Tags` or `Indexes`. Returns the axes."""
+    style |= {"main": main, "xlab": xlab, "ylab": ylab, "type": type, "ylim": ylim}
+    series = beat_column(HRVData, "Time"), beat_column(HRVData, "niHR")
+    return _plot_rate(HRVData, *series, (Tags, Indexes, Tag), style)
+
+
+@rhrv_function
+def PlotHR(
+    HRVData: HRVData,
+    Tags: Any = None,
+    Indexes: Any = None,
+    main: str = "Interpolated instantaneous heart rate",
+    xlab: str = "time (sec.)",
+    ylab: str = "HR (beats/min.)",
+    type: str = "l",
+    ylim: Sequence[float] | None = None,
+    Tag: Any = None,
+    verbose: bool | None = None,
+    **style: Any,
+) -> Any:
+    """Plot the evenly sampled heart rate, as PlotNIHR plots the beats'."""
+    style |= {"main": main, "xlab": xlab, "ylab": ylab, "type": type, "ylim": ylim}
+    return _plot_rate(HRVData, *rate_with_times(HRVData), (Tags, Indexes, Tag), style)
+
+
+@rhrv_function
+def OverplotEpisodes(
+    HRVData: HRVData,
+    Tags: Any = None,
+    Indexes: Any = None,
+    epColorPalette: Any = None,
+    eplim: Sequence[float] | None = None,
+    lty: Any = 2,
+    markEpisodes: bool = True,
+    ymark: Sequence[float] | None = None,
+    showEpLegend: bool = True,
+    epLegendCoords: Sequence[float] | None = None,
+    Tag: Any = None,
+    **style: Any,
+) -> Any:
+    """Mark episodes on the last plot, or on ``ax=``, between the heights `eplim`. Returns the axes.
+
+    `ymark` gives the heights of a solid bar along each.
+    """
+    if Tags is None and Indexes is None and Tag is None:
+        raise HRVError("say which episodes to mark, with Tags or Indexes; 'all' marks all")
+    episodes_of(HRVData)
+    _style.check(style)
+    ax, edges = (
+        style.get("ax") or _device.current_axes(),
+        {"ls": _style.dashes(lty), "lw": 0.75 * style.get("lwd", 1)},
+    )
+    looks = epColorPalette, eplim, markEpisodes, ymark, showEpLegend, epLegendCoords
+    mark_episodes(ax, HRVData, (Tags, Indexes, Tag), *looks, **edges)
+    _device.show(ax.figure)
+    return ax
+
+
+@rhrv_function
+def EditNIHR(HRVData: HRVData, scale: float = 1, verbose: bool | None = None) -> HRVData:
+    """Open a window, `scale` times the usual size, in which to remove beats by hand."""
+    series = beat_column(HRVData, "Time"), beat_column(HRVData, "niHR")
+    kept = _editor.edit(
+        Clock(), *series, "Heart rate (bpm)", _checks.number("scale", scale, above=0)
+    )
+    HRVData.Beat = HRVData.Beat[kept].reset_index(drop=True)
+    say(HRVData, f"Removed {(~kept).sum()} of {kept.size} beats by hand")
+    return HRVData

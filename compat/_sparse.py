@@ -1,0 +1,75 @@
+"""The sparse matrices of R's package Matrix, in which RQA stores its recurrences."""
+
+from typing import Any
+
+import numpy as np
+
+from rhrvpy._errors import HRVError
+from rhrvpy.compat._from_python import RValue
+from rhrvpy.compat._robject import NULL, RObject, sparse_class, text, vector
+from rhrvpy.nonlinear._neighbours import Neighbourhood
+
+
+class SparseMatrix(RValue):
+    """A matrix as R stores it. ``tocsr()`` gives it as a ``scipy.sparse.csr_array``."""
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.source.attributes.get("Dim", vector("integer", [0, 0])).values.tolist())
+
+    def tocsr(self) -> Any:
+        from scipy.sparse import csc_array, triu
+
+        slots = self.source.attributes
+        try:
+            rows, ends = slots["i"].values, slots["p"].values
+            values = slots["x"].values if "x" in slots else np.ones(rows.size, dtype=bool)
+            matrix = csc_array((values, rows, ends), shape=self.shape)
+            matrix.check_format()
+        except (KeyError, ValueError, TypeError) as error:
+            raise HRVError(f"the stored matrix is damaged: {error}") from None
+        if "uplo" in slots:  # symmetric, with one triangle stored
+            upper = matrix if self.source.strings("uplo") == ["U"] else matrix.T
+            matrix = upper + triu(upper, 1).T
+        return matrix.tocsr()
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RValue) and self.source == other.source
+
+    def __deepcopy__(self, memo: Any) -> "SparseMatrix":
+        return self
+
+    def __repr__(self) -> str:
+        return f"<sparse matrix, {' × '.join(map(str, self.shape))}; tocsr() gives it to SciPy>"
+
+
+class RecurrenceMatrix(SparseMatrix):
+    """Which delay vectors are neighbours. A day's can take gigabytes, so it is built on demand."""
+
+    neighbourhood: Neighbourhood
+
+    def __init__(self, neighbourhood: Neighbourhood) -> None:
+        self.neighbourhood = neighbourhood
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.neighbourhood.count, self.neighbourhood.count
+
+    def tocsr(self) -> Any:
+        return self.neighbourhood.sparse()
+
+    @property
+    def source(self) -> RObject:  # type: ignore[override]
+        """R keeps the upper triangle by columns, which is the lower one by rows."""
+        from scipy.sparse import tril
+
+        lower = tril(self.tocsr(), format="csr")
+        slots = {
+            "i": vector("integer", lower.indices),
+            "p": vector("integer", lower.indptr),
+            "Dim": vector("integer", self.shape),
+            "Dimnames": RObject("list", [NULL, NULL]),
+            "uplo": text("U" if lower.nnz > self.shape[0] else "L"),
+            "factors": RObject("list", []),
+        }
+        return RObject("sparse", (), slots | {"class": sparse_class("nsCMatrix")})

@@ -1,0 +1,78 @@
+"""Accessor methods for looking at a recording."""
+
+from typing import TYPE_CHECKING, Any, Unpack
+
+import pandas as pd
+
+from rhrvpy import _checks
+from rhrvpy._types import Convention, PathLike
+from rhrvpy.accessor._episodes import episode_spans
+from rhrvpy.accessor._source import AccessorBase
+from rhrvpy.accessor._spectral import SpectrumMethod
+from rhrvpy.cohort._analysis import Settings, Step, prepare, step_arguments
+from rhrvpy.spectral._bands import BandsLike
+from rhrvpy.spectral._estimate import SpectrumOptions
+
+if TYPE_CHECKING:
+    from rhrvpy.accessor._plot import Plots
+
+
+class VisualMethods(AccessorBase):
+    @property
+    def plot(self) -> "Plots":
+        """Figures, such as ``beats.hrv.plot.poincare()``; ``beats.hrv.plot()`` is the tachogram."""
+        from rhrvpy.accessor._plot import Plots
+
+        return Plots(self._data)
+
+    def edit(self) -> pd.DataFrame:
+        """Open a window in which to remove beats by hand, and return those that stay."""
+        from rhrvpy.plot._editor import edit
+
+        source = self._source()
+        kept = edit(source.clock, source.beats.time, source.beats.rr, "RR interval (ms)")
+        return source.table(source.beats, kept)
+
+    def report(
+        self,
+        path: PathLike,
+        *,
+        title: str | None = None,
+        clean: Step = False,
+        detrend: Step = False,
+        episodes: pd.DataFrame | None = None,
+        method: SpectrumMethod = "pgram",
+        bands: BandsLike = None,
+        convention: Convention = "rhrv",
+        **options: Unpack[SpectrumOptions],
+    ) -> None:
+        """Write one self-contained HTML page of results, figures and methods.
+
+        Parameters
+        ----------
+        path : path
+        title : str, optional
+            By default the name of the page's file.
+        clean, detrend : bool, str or dict
+            Take that step first: True, its method, or its arguments. The page then shows which
+            beats were removed, and says how in its methods.
+        episodes : DataFrame, optional
+            Shaded in the figures, and compared inside against outside.
+        method, bands, convention, **options
+            As for `frequency_domain`.
+        """
+        from rhrvpy.report._recording import Subject, write_report
+
+        spectrum: dict[str, Any] = {"method": method, "bands": bands, **options}
+        settings = Settings(
+            _checks.convention(convention),
+            clean=step_arguments("clean", clean),
+            detrend=step_arguments("detrend", detrend),
+            frequency_domain=spectrum,
+        )
+        source = self._source()
+        spans = None if episodes is None else episode_spans(episodes, source.origin)
+        prepared = prepare(source.beats, source.labels(), settings)
+        write_report(
+            path, Subject(title, prepared, self._data.attrs, source.origin, spans), settings
+        )

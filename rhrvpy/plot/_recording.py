@@ -1,0 +1,107 @@
+"""The figures of a recording that both the accessor and the report draw."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _time_domain
+from rhrvpy._beats import Beats, Intervals
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Floats
+from rhrvpy.nonlinear import _dfa, _poincare
+from rhrvpy.plot import _distributions, _scaling, _series, _spectra
+from rhrvpy.plot._canvas import Clock
+from rhrvpy.spectral import _estimate
+from rhrvpy.spectral._bands import Bands, highest_edge
+from rhrvpy.spectral._time_frequency import TimeFrequency
+
+
+def tachogram(
+    ax: Any,
+    clock: Clock,
+    beats: Beats,
+    raw: Beats | None,
+    trend: Floats | None,
+    *,
+    rate: bool = False,
+) -> Any:
+    """With a trend, the intervals are drawn as they were before it was taken out."""
+    rr = beats.rr if trend is None else beats.rr + np.nan_to_num(trend - np.nanmean(trend))
+    before = raw or Beats(beats.time, beats.measured_rr if trend is None else rr, rr)
+    # Times from datetimes are counted from each table's own origin, and so round differently.
+    row = np.minimum(np.searchsorted(beats.time, before.time - 1e-5), beats.time.size - 1)
+    stays = (np.abs(beats.time[row] - before.time) < 1e-5) & ~(np.abs(rr[row] - before.rr) > 1)
+    out = ~stays & ~np.isnan(before.rr)
+
+    def shown(values: Floats) -> Floats:
+        return 60_000 / values if rate else values
+
+    quantity = ("Heart rate", "bpm") if rate else ("RR interval", "ms")
+    _series.tachogram(
+        ax, clock, beats.time, shown(rr), quantity, (before.time[out], shown(before.rr[out]))
+    )
+    return ax if trend is None else _series.trend(ax, clock, beats.time, shown(trend))
+
+
+def histogram(ax: Any, intervals: Intervals, width: float, bins: int | None) -> Any:
+    intervals.require(2, "a histogram")
+    return _distributions.histogram(
+        ax, _time_domain.histogram(intervals, width, bins), intervals.rr
+    )
+
+
+def spectrum(
+    ax: Any,
+    intervals: Intervals,
+    method: str,
+    bands: Bands,
+    options: Mapping[str, Any],
+    log: bool = True,
+) -> Any:
+    found = _estimate.spectrum(intervals, method, _estimate.reaching(bands, method, options))
+    return _spectra.spectrum(ax, found.freq, found.density, bands, found.calibrated, log=log)
+
+
+def band_power(ax: Any, clock: Clock, found: TimeFrequency) -> Any:
+    return _series.band_power(
+        ax, clock, found.time, found.bands, "ms²" if found.calibrated else "RHRV scale"
+    )
+
+
+def spectrogram(
+    ax: Any, clock: Clock, found: TimeFrequency, bands: Bands, style: str = "image"
+) -> Any:
+    """`style` is "image", "scalogram" (frequency on a logarithmic axis) or "waterfall"."""
+    if not found.spectrogram:
+        raise HRVError("wavelet packets give bands, not a spectrogram; use method='cwt'")
+    freq, power = found.spectrogram()
+    top = 1.25 * highest_edge(bands)
+    shown = (freq <= top) & (freq >= top / 200 * (style == "scalogram"))
+    data = clock, found.time, freq[shown], power[:, shown], _spectra.density_label(found.calibrated)
+    if style == "waterfall":
+        return _spectra.waterfall(ax, *data)
+    return _spectra.spectrogram(ax, *data, log_freq=style == "scalogram")
+
+
+def poincare(
+    ax: Any, intervals: Intervals, lag: int = 1, by_region: bool = False, reach: float = 1
+) -> Any:
+    ellipse = (_poincare.confidence_ellipse if by_region else _poincare.classic_ellipse)(
+        intervals, lag
+    )
+    return _distributions.poincare(ax, *intervals.pairs(lag), ellipse, lag, reach)
+
+
+def dfa_unit(convention: str) -> str:
+    return "bpm" if convention == "rhrv" else "ms"
+
+
+def dfa_alphas(ax: Any, intervals: Intervals, break_point: int = 16, scales: Any = (4, 64)) -> Any:
+    sizes = np.concatenate(parts := _dfa.split_sizes(scales, break_point))
+    found = _dfa.fluctuation(_dfa.series(intervals), sizes)
+    fits = [
+        (f"α{at}", *_dfa.scaling_exponent(sizes, found, part[0], part[-1]))
+        for at, part in enumerate(parts, 1)
+    ]
+    return _scaling.dfa(ax, sizes, found, dfa_unit(intervals.convention), fits)
