@@ -78,30 +78,42 @@ def packet_power(
             f"at level {depth} the {mother.name} filter is longer than the signal, so the lowest "
             "bands are unreliable; use a shorter wavelet or a wider band tolerance"
         )
-    needed = {node.ancestor(level) for node in targets for level in range(1, node.level + 1)}
     powers = {name: np.zeros(signal.size) for name in covers}
-    for node, coefficients in _descend(signal - signal.mean(), Node(0, 0), mother, needed):
-        if node in targets:
-            aligned = np.roll(coefficients, -mother.delay(node))
-            aligned *= aligned
-            for name, cover in covers.items():
-                for _ in range(cover.count(node)):
-                    powers[name] += aligned
+    squares = np.empty(signal.size)
+    for node, coefficients in _packets(signal, mother, targets):
+        shift = mother.delay(node) % signal.size
+        np.square(coefficients[shift:], out=squares[: signal.size - shift])
+        np.square(coefficients[:shift], out=squares[signal.size - shift :])
+        for name, cover in covers.items():
+            for _ in range(cover.count(node)):
+                powers[name] += squares
     return powers
 
 
-def _descend(
-    values: Floats, parent: Node, mother: Wavelet, needed: set[Node]
-) -> Iterator[tuple[Node, Floats]]:
-    """Yield the needed nodes below `parent` depth first, so that only one branch is in memory."""
-    children = [node for node in (parent.child(False), parent.child(True)) if node in needed]
-    if not children:
-        return
-    stride = 2**parent.level
-    lead_in = values.take(np.arange(-stride * (mother.low_pass.size - 1), 0), mode="wrap")
-    delayed = sliding_window_view(np.concatenate([lead_in, values]), values.size)[::stride]
-    for node in children:
-        taps = mother.high_pass if node.is_high_pass else mother.low_pass
-        coefficients = np.einsum("k,kn->n", taps[::-1] / math.sqrt(2), delayed)
-        yield node, coefficients
-        yield from _descend(coefficients, node, mother, needed)
+def _packets(signal: Floats, mother: Wavelet, targets: set[Node]) -> Iterator[tuple[Node, Floats]]:
+    """Yield the targets depth first, each in a buffer that the next node of its level reuses."""
+    needed = {node.ancestor(level) for node in targets for level in range(1, node.level + 1)}
+    depth = max((node.level for node in targets), default=0)
+    # Each level's values come after as many wrapped ones as the next level's filter reaches back.
+    leads = [2**level * (mother.low_pass.size - 1) for level in range(depth)] + [0]
+    buffers = [np.empty(lead + signal.size) for lead in leads]
+    values = [buffer[lead:] for buffer, lead in zip(buffers, leads, strict=True)]
+
+    def descend(parent: Node) -> Iterator[tuple[Node, Floats]]:
+        level = parent.level
+        if parent in targets:
+            yield parent, values[level]
+        children = [node for node in (parent.child(False), parent.child(True)) if node in needed]
+        if not children:
+            return
+        buffers[level][: leads[level]] = values[level].take(
+            np.arange(-leads[level], 0), mode="wrap"
+        )
+        delayed = sliding_window_view(buffers[level], signal.size)[:: 2**level]
+        for node in children:
+            taps = mother.high_pass if node.is_high_pass else mother.low_pass
+            np.einsum("k,kn->n", taps[::-1] / math.sqrt(2), delayed, out=values[level + 1])
+            yield from descend(node)
+
+    np.subtract(signal, signal.mean(), out=values[0])
+    return descend(Node(0, 0))

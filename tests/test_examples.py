@@ -1,0 +1,36 @@
+import re
+import runpy
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs an example, and returns the numbers that it prints, by their labels."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(EXAMPLES)
+    monkeypatch.setattr("sys.argv", ["example"])
+
+    def printed(name):
+        runpy.run_path(str(EXAMPLES / name), run_name="__main__")
+        found = re.findall(r"^(\w[\w ]*): (-?[\d.]+)", capsys.readouterr().out, re.M)
+        return {label: float(value) for label, value in found}
+
+    return printed
+
+
+def test_compat_and_pandas_give_the_same_study(run):
+    in_pandas = run("study_in_pandas.py")
+    linear, nonlinear = run("chapter4_basics.py"), run("chapter6_nonlinear.py")
+    for name in ("SDNN", "Mean LF by fourier", "Mean LF by wavelet"):
+        assert in_pandas[name] == linear[name]
+    for name in ("Correlation dimension", "DFA exponent", "Determinism"):
+        assert in_pandas[name] == nonlinear[name]
+
+
+def test_the_chapter_on_episodes_stores_its_study(run, tmp_path):
+    assert run("chapter5_episodes.py")["Heart rate at rest"] == pytest.approx(70, abs=2)
+    assert (tmp_path / "study.hrv").exists()
