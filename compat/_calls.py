@@ -96,7 +96,7 @@ def _private_copy(value: Any, caller: str) -> HRVData:
             f"not a {type(value).__name__}"
         )
     hrv = copy.copy(value)
-    if hrv._holds("Beat", RList):  # as real RHRV leaves it after loading a watch's file
+    if isinstance(hrv._peek("Beat"), RList):  # as RHRV leaves it after loading a watch's file
         hrv.Beat = pd.DataFrame({name: np.ravel(column) for name, column in hrv.Beat.items()})
     return hrv
 

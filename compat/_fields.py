@@ -15,7 +15,7 @@ AnalysisKind = Literal["FreqAnalysis", "NonLinearAnalysis"]
 
 
 def beat_column(hrv: HRVData, name: Literal["Time", "niHR", "RR"]) -> Floats:
-    beat = hrv.Beat
+    beat = hrv._peek("Beat")
     if not isinstance(beat, pd.DataFrame) or "Time" not in beat:
         raise HRVError("there are no beats yet; load some with LoadBeat or one of its kin")
     if name not in beat:
@@ -37,7 +37,7 @@ def interpolated(hrv: HRVData) -> tuple[Floats, float]:
     """The evenly sampled heart rate and its sampling rate."""
     if "HR" not in hrv or "Freq_HR" not in hrv:
         raise HRVError("there is no evenly sampled heart rate yet; call InterpolateNIHR first")
-    return _checks.vector("HR", hrv.HR), _checks.number("Freq_HR", hrv.Freq_HR, above=0)
+    return _checks.vector("HR", hrv._peek("HR")), _checks.number("Freq_HR", hrv.Freq_HR, above=0)
 
 
 def analysis_number(hrv: HRVData, kind: AnalysisKind, index: Any) -> int:

@@ -81,9 +81,9 @@ class RList:
             return names.index(name)
         return next((at for at, own in enumerate(names) if own.replace(".", "_") == name), None)
 
-    def _holds(self, name: str, kind: type) -> bool:
-        """Looks without reading, which would cost a copy."""
-        return (at := self._find(name)) is not None and isinstance(self._items[at], kind)
+    def _peek(self, name: str) -> Any:
+        """An item, or None, without the copy that reading costs. It must not be changed or kept."""
+        return None if (at := self._find(name)) is None else self._items[at]
 
     def _absent(self, name: str) -> Any:
         raise NoSuchFieldError(f"no field {name!r}; there are: {', '.join(self.keys()) or 'none'}")

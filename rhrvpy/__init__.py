@@ -4,7 +4,9 @@ Importing the package adds the ``.hrv`` accessor to pandas. The public interface
 and in ``rhrvpy.compat``, ``rhrvpy.compat.bridge`` and ``rhrvpy.validation``; the rest is private.
 """
 
+import importlib as _importlib
 import pkgutil as _pkgutil
+import typing as _typing
 
 # In a checkout, the local folder hides the installed one, which alone holds compat and validation.
 __path__ = _pkgutil.extend_path(__path__, __name__)
@@ -14,12 +16,14 @@ from rhrvpy._simulate import simulate
 from rhrvpy._table import from_rr
 from rhrvpy._version import __version__
 from rhrvpy.accessor import HRVAccessor
-from rhrvpy.cohort._compare import compare_groups
-from rhrvpy.cohort._export import write_results
-from rhrvpy.cohort._files import analyze_files
-from rhrvpy.ecg._from_ecg import from_ecg
-from rhrvpy.io._episodes import read_episodes
-from rhrvpy.io._read import read
+
+if _typing.TYPE_CHECKING:
+    from rhrvpy.cohort._compare import compare_groups
+    from rhrvpy.cohort._export import write_results
+    from rhrvpy.cohort._files import analyze_files
+    from rhrvpy.ecg._from_ecg import from_ecg
+    from rhrvpy.io._episodes import read_episodes
+    from rhrvpy.io._read import read
 
 __all__ = [
     "HRVAccessor",
@@ -35,3 +39,25 @@ __all__ = [
     "simulate",
     "write_results",
 ]
+
+# Imported on first use: they would double the time that importing the package takes.
+_HOMES = {
+    "analyze_files": "cohort._files",
+    "compare_groups": "cohort._compare",
+    "from_ecg": "ecg._from_ecg",
+    "read": "io._read",
+    "read_episodes": "io._episodes",
+    "write_results": "cohort._export",
+}
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
+
+
+if not _typing.TYPE_CHECKING:  # a type checker would let every misspelt name pass
+
+    def __getattr__(name: str) -> _typing.Any:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'rhrvpy' has no attribute {name!r}")
+        return getattr(_importlib.import_module(f"rhrvpy.{_HOMES[name]}"), name)

@@ -70,8 +70,9 @@ def vector(name: str, values: Any) -> Floats:
         result = result[:, 0]
     if result.ndim != 1:
         raise HRVError(f"{name} must be one-dimensional, but its shape is {result.shape}")
-    if (bad := np.flatnonzero(~np.isfinite(result))).size:
-        raise HRVError(f"{name} must be finite, but position {bad[0]} is {result[bad[0]]}")
+    if not (finite := np.isfinite(result)).all():
+        bad = finite.argmin()
+        raise HRVError(f"{name} must be finite, but position {bad} is {result[bad]}")
     return result
 
 

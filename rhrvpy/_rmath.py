@@ -18,7 +18,10 @@ def cumsum(values: Floats) -> Floats:
 def seq_by(start: float, stop: float, step: float) -> Floats:
     """``seq(start, stop, by=step)``: the last value may land on `stop` but never beyond."""
     count = int((stop - start) / step + 1e-10) + 1
-    return np.minimum(start + np.arange(count, dtype=np.float64) * step, stop)
+    values = np.arange(count, dtype=np.float64)
+    values *= step
+    values += start
+    return np.minimum(values, stop, out=values)
 
 
 def repeated_addition(start: float, step: float, count: int) -> Floats:

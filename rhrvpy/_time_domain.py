@@ -58,7 +58,7 @@ def segments(intervals: Intervals, length: float) -> Segments:
     with np.errstate(divide="ignore", invalid="ignore"):
         means = np.where(sizes > 0, np.add.reduceat(inside, first) / sizes, np.nan)
         inside[:-1] -= np.repeat(means, sizes)
-        squares = np.add.reduceat(inside * inside, first)
+        squares = np.add.reduceat(np.square(inside, out=inside), first)
         deviations = np.where(sizes > 1, np.sqrt(squares / (sizes - 1)), np.nan)
     if intervals.convention == "rhrv":
         return Segments(edges[:-1], means, deviations)
@@ -114,17 +114,17 @@ def _difference_indices(intervals: Intervals, nnx: float | None) -> dict[str, fl
     differences = later - earlier
     if differences.size < 2:
         warn("SDSD needs two successive differences; rMSSD, pNN50 and MADRR need one")
-    sizes = np.sort(np.abs(differences))
-    indices = {
-        "SDSD": _rmath.sd(differences),
-        "rMSSD": math.sqrt(_rmath.mean(differences * differences)),
-        "MADRR": _rmath.sorted_quantile(sizes, 0.5),
-    }
+    indices = {"SDSD": _rmath.sd(differences)}
+    sizes = np.abs(differences, out=differences)
+    indices["rMSSD"] = math.sqrt(_rmath.mean(sizes * sizes))
+    if sizes.size:
+        sizes.partition([(sizes.size - 1) // 2, sizes.size // 2])  # all the order a median needs
+    indices["MADRR"] = _rmath.sorted_quantile(sizes, 0.5)
     # RHRV lets rounding decide whether a difference of exactly 50 ms counts.
     margin = 0 if intervals.convention == "rhrv" else NO_VARIATION
     for name, threshold in (("NN50", 50), ("NNx", nnx)):
         if threshold is not None and sizes.size:
-            large = sizes.size - int(sizes.searchsorted(threshold + margin, side="right"))
+            large = int(np.count_nonzero(sizes > threshold + margin))
             indices |= {name: float(large), f"p{name}": 100.0 * large / sizes.size}
     return indices
 

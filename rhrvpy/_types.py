@@ -1,8 +1,9 @@
 """Type aliases shared by the package."""
 
 import os
+from collections.abc import Mapping
 from datetime import timedelta
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,3 +14,5 @@ Mask: TypeAlias = NDArray[np.bool_]
 Convention: TypeAlias = Literal["rhrv", "standard"]
 Duration: TypeAlias = float | str | timedelta | np.timedelta64
 PathLike: TypeAlias = str | os.PathLike[str]
+Step: TypeAlias = Mapping[str, Any] | str | list[str] | bool | None
+"""Whether to take a step of an analysis, or its method, or its arguments."""

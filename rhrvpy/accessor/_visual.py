@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 import pandas as pd
 
 from rhrvpy import _checks
-from rhrvpy._types import Convention, PathLike
+from rhrvpy._types import Convention, PathLike, Step
 from rhrvpy.accessor._episodes import episode_spans
 from rhrvpy.accessor._source import AccessorBase
 from rhrvpy.accessor._spectral import SpectrumMethod
-from rhrvpy.cohort._analysis import Settings, Step, prepare, step_arguments
 from rhrvpy.spectral._bands import BandsLike
 from rhrvpy.spectral._estimate import SpectrumOptions
 
@@ -61,6 +60,7 @@ class VisualMethods(AccessorBase):
         method, bands, convention, **options
             As for `frequency_domain`.
         """
+        from rhrvpy.cohort._analysis import Settings, prepare, step_arguments
         from rhrvpy.report._recording import Subject, write_report
 
         spectrum: dict[str, Any] = {"method": method, "bands": bands, **options}

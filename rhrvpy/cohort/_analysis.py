@@ -25,8 +25,6 @@ from rhrvpy.spectral._estimate import is_calibrated
 from rhrvpy.spectral._global_indices import global_indices
 from rhrvpy.spectral._time_frequency import time_frequency
 
-Step = Mapping[str, Any] | str | list[str] | bool | None
-"""Whether to take a step, or its method, or its arguments."""
 FACTS = ("format", "kind", "unit", "duration", "beats", "removed", "replaced")
 """The columns that describe a recording rather than its variability."""
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._errors import WarningTally, warn
-from rhrvpy._types import Convention, PathLike
-from rhrvpy.cohort._analysis import FACTS, Settings, Step, analyze_file, index_names, step_arguments
+from rhrvpy._types import Convention, PathLike, Step
+from rhrvpy.cohort._analysis import FACTS, Settings, analyze_file, index_names, step_arguments
 from rhrvpy.cohort._batch import Outcome, run_batch, with_progress
 from rhrvpy.cohort._checkpoint import Checkpoint
 from rhrvpy.cohort._paths import Entry, Paths, entries

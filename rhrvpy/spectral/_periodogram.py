@@ -52,9 +52,12 @@ def daniell_kernel(spans: Sequence[int]) -> Floats:
 
 
 def remove_line(signal: Floats) -> Floats:
-    position = np.arange(signal.size) - (signal.size - 1) / 2
+    count = signal.size
+    line = np.arange((1 - count) / 2, count / 2)
     centred = signal - signal.mean()
-    return centred - position * ((centred * position).sum() / (position * position).sum())
+    line *= np.einsum("i,i", centred, line) / (count * (count**2 - 1) / 12)
+    centred -= line
+    return centred
 
 
 def periodogram(
