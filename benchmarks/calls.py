@@ -39,7 +39,7 @@ def calls(folder: str) -> Iterator[Call]:
     yield "PoincarePlot", empty, {}
     yield "EstimateDFA", dfa, quiet
     yield "BuildTakens", hrv, {"embeddingDim": 10, "timeLag": 3}
-    yield "CalculateTimeLag", hrv, {"lagMax": 10_000, **quiet}
+    yield "CalculateTimeLag", hrv, {"method": "first.minimum", "lagMax": 10_000, **quiet}
     yield "CalculateApEn", empty, {}
     yield "CalculateFracDim", empty, {}
     yield "SurrogateTest", empty, {"useFunction": "timeAsymmetry", **quiet}

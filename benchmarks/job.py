@@ -14,7 +14,7 @@ from rhrvpy.compat.bridge._calling import call_r
 from rhrvpy.compat.bridge._runtime import rhrv_namespace, rinterface
 
 OURS = "rhrvpy"
-_ENOUGH_SECONDS, _MOST_RUNS = 3.0, 7
+_ENOUGH_SECONDS, _MOST_RUNS = 3.0, 25
 _STOPWATCH = """local({
   total <- 0
   timed <- function(f) function(...) {

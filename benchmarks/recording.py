@@ -23,7 +23,7 @@ def load(beats: int | None = None) -> compat.HRVData:
         hrv = compat.FilterNIHR(compat.BuildNIHR(hrv))
     # The filter always keeps the first interval, which is minutes long; RHRVEasy drops it too.
     hrv.Beat = hrv.Beat.iloc[1:].iloc[:beats]
-    return hrv
+    return compat.SetVerbose(hrv, False)  # a field that was assigned costs the next call a copy
 
 
 def describe(beats: int | None) -> str:

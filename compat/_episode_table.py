@@ -21,13 +21,17 @@ def episodes_of(hrv: HRVData) -> pd.DataFrame:
 
 def store_episodes(hrv: HRVData, episodes: pd.DataFrame) -> None:
     """Store them by starting time, without repeats."""
-    ordered = episodes.sort_values("InitTime", kind="stable").drop_duplicates()
-    hrv.Episodes = ordered.reset_index(drop=True) if len(ordered) else None
+    starts = episodes["InitTime"].to_numpy()
+    if not (starts[1:] > starts[:-1]).all():
+        episodes = episodes.take(starts.argsort(kind="stable"))
+        if len(set(starts.tolist())) < starts.size:
+            episodes = episodes.drop_duplicates()
+    hrv.Episodes = episodes.reset_index(drop=True) if starts.size else None
 
 
 def add_episodes(hrv: HRVData, new: pd.DataFrame) -> None:
     parts = [part for part in (hrv.Episodes, new) if part is not None and len(part)]
-    store_episodes(hrv, pd.concat(parts) if parts else new)
+    store_episodes(hrv, pd.concat(parts, ignore_index=True) if parts else new)
 
 
 def spans(episodes: pd.DataFrame) -> tuple[Floats, Floats]:
@@ -36,10 +40,10 @@ def spans(episodes: pd.DataFrame) -> tuple[Floats, Floats]:
 
 
 def _with_tags(episodes: pd.DataFrame, tags: list[str]) -> Mask:
-    own = episodes["Type"].astype(str)
-    if absent := [tag for tag in tags if not (own == tag).any()]:
-        warn(f"no episode has the tag {absent[0]!r}; the tags are {', '.join(own.unique())}")
-    return np.array(own.isin(tags))
+    own = [str(tag) for tag in episodes["Type"].tolist()]
+    if absent := [tag for tag in tags if tag not in own]:
+        warn(f"no episode has the tag {absent[0]!r}; the tags are {', '.join(dict.fromkeys(own))}")
+    return np.array([tag in tags for tag in own], dtype=bool)
 
 
 def tagged(hrv: HRVData, tag: Any) -> pd.DataFrame:

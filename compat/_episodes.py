@@ -8,7 +8,14 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, warn
 from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
-from rhrvpy.compat._episode_table import add_episodes, episodes_of, selected, store_episodes, tagged
+from rhrvpy.compat._episode_table import (
+    add_episodes,
+    episodes_of,
+    selected,
+    spans,
+    store_episodes,
+    tagged,
+)
 from rhrvpy.compat._r_text import as_character
 from rhrvpy.compat._values import HRVData
 
@@ -19,7 +26,8 @@ def _column(name: str, values: Any) -> Any:
     if name.endswith("Tags"):
         return np.array([str(tag) for tag in np.atleast_1d(values)], dtype=object)
     if name.endswith("Values"):  # RHRV never computes with these, so they may be text or NA
-        return pd.Series(np.atleast_1d(values)).infer_objects().to_numpy()
+        given = np.atleast_1d(values)
+        return given if given.dtype.kind in "fi" else pd.Series(given).infer_objects().to_numpy()
     numbers = _checks.vector(name, values)
     if name.endswith("Durations") and (numbers < 0).any():
         raise HRVError(f"{name} must not be negative, but one is {numbers.min():g}")
@@ -46,7 +54,7 @@ def AddEpisodes(
     columns = {name: _column(name, required(name, values)) for name, values in given.items()}
     count = max(values.size for values in columns.values())
     new = {_COLUMNS[name]: _recycled(name, values, count) for name, values in columns.items()}
-    add_episodes(HRVData, pd.DataFrame(new))
+    add_episodes(HRVData, pd.DataFrame(new, copy=False))
     say(HRVData, f"Added {count} episodes; there are now {len(HRVData.Episodes)}")
     return HRVData
 
@@ -68,7 +76,7 @@ def GenerateEpisodes(
     likewise. Without `NewTag` it keeps the old tag.
     """
     old = tagged(HRVData, OldTag)
-    edges = {"Beg": old["InitTime"], "End": old["InitTime"] + old["Duration"]}
+    edges = dict(zip(("Beg", "End"), spans(old), strict=True))
 
     def displaced(edge: str, name: str, seconds: Any) -> Any:
         return edges[edge] + _recycled(
@@ -105,9 +113,9 @@ def ModifyEpisodes(
     changes = dict(zip(_COLUMNS, (NewInitTimes, NewTags, NewDurations, NewValues), strict=True))
     for name, values in changes.items():
         if values is not None and rows.any():
-            column = episodes.get(_COLUMNS[name], pd.Series(np.nan, episodes.index)).astype(object)
+            column = np.full(rows.size, episodes.get(_COLUMNS[name], np.nan), dtype=object)
             column[rows] = _recycled(f"New{name}", _column(f"New{name}", values), rows.sum())
-            episodes[_COLUMNS[name]] = column.infer_objects()
+            episodes[_COLUMNS[name]] = column.tolist()
     store_episodes(HRVData, episodes)
     say(HRVData, f"Modified {rows.sum()} episodes; there are now {len(HRVData.Episodes)}")
     return HRVData

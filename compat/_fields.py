@@ -14,17 +14,18 @@ from rhrvpy.compat._values import HRVData, RList
 AnalysisKind = Literal["FreqAnalysis", "NonLinearAnalysis"]
 
 
-def beat_column(hrv: HRVData, name: Literal["Time", "niHR", "RR"]) -> Floats:
+def beat_column(hrv: HRVData, name: Literal["Time", "niHR", "RR"], *, copy: bool = True) -> Floats:
+    """Without `copy`, the caller must neither change the array nor keep it."""
     beat = hrv._peek("Beat")
     if not isinstance(beat, pd.DataFrame) or "Time" not in beat:
         raise HRVError("there are no beats yet; load some with LoadBeat or one of its kin")
     if name not in beat:
         raise HRVError(f"Beat has no {name} yet; call BuildNIHR first")
-    return _checks.vector(f"Beat.{name}", beat[name].to_numpy())
+    return _checks.vector(f"Beat.{name}", beat[name].to_numpy(), copy=copy)
 
 
-def intervals_of(hrv: HRVData) -> Intervals:
-    time, rr, hr = (beat_column(hrv, name) for name in ("Time", "RR", "niHR"))
+def intervals_of(hrv: HRVData, *, copy: bool = True) -> Intervals:
+    time, rr, hr = (beat_column(hrv, name, copy=copy) for name in ("Time", "RR", "niHR"))
     if not time.size:
         raise HRVError("Beat has no rows")
     if (back := np.flatnonzero(time[1:] < time[:-1])).size:

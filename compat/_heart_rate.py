@@ -21,7 +21,7 @@ def BuildNIHR(HRVData: HRVData, verbose: bool | None = None) -> HRVData:
 
     The first beat has no interval of its own, and gets a copy of the second's.
     """
-    time = beat_column(HRVData, "Time")
+    time = beat_column(HRVData, "Time", copy=False)
     check_times(time)
     if time.size < 2:
         raise HRVError(f"a heart rate needs at least 2 beats, not {time.size}")
@@ -54,11 +54,11 @@ def FilterNIHR(
         if value is not None:
             warn(f"FilterNIHR: {name}= is deprecated in RHRV and has no effect")
     limits = FilterLimits.checked(long=long, last=last, minbpm=minbpm, maxbpm=maxbpm)
-    beats = intervals_of(HRVData)
+    beats = intervals_of(HRVData, copy=False)
     keep = adaptive_filter(beats.hr, limits)
     columns = {"Time": beats.time[keep], "niHR": beats.hr[keep], "RR": beats.rr[keep]}
     HRVData.Beat = pd.DataFrame(columns, copy=False)
-    say(HRVData, f"Filtered the heart rate: {keep.sum()} of {keep.size} beats accepted")
+    say(HRVData, f"Filtered the heart rate: {len(HRVData.Beat)} of {keep.size} beats accepted")
     return HRVData
 
 
@@ -72,7 +72,7 @@ def InterpolateNIHR(
     """
     method = match_choice("method", method, ("linear", "spline"))
     fs = _checks.number("freqhr", freqhr, above=0)
-    beats = intervals_of(HRVData)
+    beats = intervals_of(HRVData, copy=False)
     beats.require(1, "interpolation")
     grid = sample_times(beats.time, fs)
     rate = interpolate(beats.time, beats.hr, grid, method)

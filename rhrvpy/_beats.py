@@ -141,16 +141,18 @@ class Beats:
         exactly 50 ms, a rate of exactly 200 bpm). Where the earlier beat has been removed,
         rounding the interval's start to the grid of floats recovers that beat's time.
         """
-        elapsed = np.diff(self.time, prepend=np.nan)
-        stated = self.rr / 1000
-        unchanged = np.abs(elapsed - stated) <= 8 * np.spacing(np.abs(self.time))
-        recovered = self.time - (self.time - stated)
-        seconds = np.where(1000.0 * recovered == self.rr, recovered, stated)
-        seconds = np.where(unchanged, elapsed, seconds)
-        rr, hr = np.where(unchanged, 1000.0 * elapsed, self.rr), 60.0 / seconds
-        known = np.flatnonzero(~np.isnan(rr))
-        if known.size and known[0] > 0:
-            rr[known[0] - 1], hr[known[0] - 1] = rr[known[0]], hr[known[0]]
+        seconds = np.diff(self.time, prepend=np.nan)
+        rr = 1000.0 * seconds
+        rows = np.flatnonzero(rr != self.rr)
+        time, given = self.time[rows], self.rr[rows]
+        stated = given / 1000
+        changed = ~(np.abs(seconds[rows] - stated) <= 8 * np.spacing(np.abs(time)))
+        recovered = time - (time - stated)
+        rr[rows[changed]] = given[changed]
+        seconds[rows[changed]] = np.where(1000.0 * recovered == given, recovered, stated)[changed]
+        hr = np.divide(60.0, seconds, out=seconds)
+        if rr.size and (first := np.isnan(rr).argmin()) > 0:
+            rr[first - 1], hr[first - 1] = rr[first], hr[first]
         return rr, hr
 
     def intervals(self, convention: Convention) -> Intervals:

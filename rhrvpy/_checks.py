@@ -56,14 +56,14 @@ def flag(name: str, value: Any) -> bool:
     raise HRVError(f"{name} must be True or False, not {value!r}")
 
 
-def vector(name: str, values: Any) -> Floats:
-    """Return a new one-dimensional array of finite floats. A scalar is a vector of one."""
+def vector(name: str, values: Any, *, copy: bool = True) -> Floats:
+    """Return a one-dimensional array of finite floats. A scalar is a vector of one."""
     try:
         array = np.atleast_1d(values if np.ndim(values) or np.isscalar(values) else list(values))
         if array.dtype.kind in "mMbc":
             raise TypeError(f"its type is {array.dtype}")
         array = np.where(pd.isna(array), np.nan, array) if array.dtype == object else array
-        result = array.astype(np.float64)
+        result = array.astype(np.float64, copy=copy)
     except (TypeError, ValueError) as error:
         raise HRVError(f"{name} must hold numbers: {error}") from None
     if result.ndim == 2 and result.shape[1] == 1:

@@ -16,7 +16,7 @@ from rhrvpy.compat import _psd
 from rhrvpy.compat._calls import python_name
 from rhrvpy.compat._create import CreateFreqAnalysis, CreateHRVData
 from rhrvpy.compat._easy._nonlinear import Nonlinear
-from rhrvpy.compat._fields import band_edges
+from rhrvpy.compat._fields import band_edges, beat_column
 from rhrvpy.compat._heart_rate import BuildNIHR, FilterNIHR, InterpolateNIHR
 from rhrvpy.compat._loaders import LoadBeat
 from rhrvpy.compat._power_bands import CalculatePowerBand
@@ -83,7 +83,7 @@ def plan_for(format: str, wavelet: bool, given: Mapping[str, Any]) -> Plan:
 
 def prepared(plan: Plan, file: Path) -> HRVData:
     hrv = BuildNIHR(LoadBeat(plan.format, CreateHRVData(), file.name, file.parent, **plan.loading))
-    typical = float(np.median(hrv.Beat["RR"].to_numpy()[::50]))
+    typical = float(np.median(beat_column(hrv, "RR", copy=False)[::50]))
     hrv = FilterNIHR(hrv)
     if len(hrv.Beat) < 4:
         raise HRVError(
@@ -97,7 +97,7 @@ def prepared(plan: Plan, file: Path) -> HRVData:
 def _band_power(plan: Plan, hrv: HRVData) -> list[float]:
     with collect_warnings():  # of the zeros in gaps, which are filled next
         hrv = CreateFreqAnalysis(InterpolateNIHR(hrv, **plan.interpolation))
-    if gaps := describe_gaps(hrv.Beat["Time"].to_numpy()):
+    if gaps := describe_gaps(beat_column(hrv, "Time", copy=False)):
         hrv.HR = fill_with_median(hrv.HR, hrv.HR == 0)
         warn(f"filled with the median heart rate: {gaps}")
     if plan.wavelet:

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from rhrvpy import _checks
-from rhrvpy._types import Floats, Mask
+from rhrvpy._types import Floats, Ints, Mask
 
 _NEAR_TIE = 1e-7
 
@@ -41,38 +41,45 @@ def adaptive_filter(hr: Floats, limits: FilterLimits) -> Mask:
     if hr.size < 3:
         return keep
     window = min(window, hr.size)
-    allowed, deviation, near_tie = _compare(hr, _running_mean(hr, window), window, tolerance)
+    straying, allowed, near_tie = _straying(hr, _running_mean(hr, window), window, tolerance)
     if near_tie:
-        allowed, deviation, _ = _compare(hr, _stepwise_mean(hr, window), window, tolerance)
-    rate, before, after = hr[1:-1], hr[:-2], hr[2:]
-    plausible = (
-        (100 * np.abs(rate - before) / before < allowed)
-        | (100 * np.abs(rate - after) / after < allowed)
-        | (deviation < np.trunc(1.5 * allowed))
+        straying, allowed, _ = _straying(hr, _stepwise_mean(hr, window), window, tolerance)
+    keep[1:-1] = (hr[1:-1] > min_bpm) & (hr[1:-1] < max_bpm)
+    rate, before, after = hr[straying], hr[straying - 1], hr[straying + 1]
+    keep[straying] &= (100 * np.abs(rate - before) / before < allowed) | (
+        100 * np.abs(rate - after) / after < allowed
     )
-    keep[1:-1] = plausible & (rate > min_bpm) & (rate < max_bpm)
     return keep
 
 
-def _compare(hr: Floats, mean: Floats, window: int, tolerance: int) -> tuple[Floats, Floats, bool]:
-    """Each inner beat's tolerance and deviation from the mean, and if rounding could matter."""
+def _straying(hr: Floats, mean: Floats, window: int, tolerance: int) -> tuple[Ints, Floats, bool]:
+    """The inner beats too far from the mean, their tolerances, and if rounding could matter."""
     blocks = (hr.size - 2) // window
     centred = hr[1 : blocks * window + 1].reshape(blocks, window)
-    centred = centred - mean[window : blocks * window + 1 : window, None]
-    adapted = 10 + np.sqrt(np.cumsum(centred * centred, axis=1)[:, -1] / window)
+    squares = centred - mean[window : blocks * window + 1 : window, None]
+    squares *= squares
+    adapted = 10 + np.sqrt(np.cumsum(squares, axis=1, out=squares)[:, -1] / window)
     per_block = np.concatenate([[tolerance], np.trunc(np.clip(adapted, 12, 20))])
-    limits = np.repeat(per_block, window)[: hr.size - 2]
-    deviation = 100 * np.abs(hr[1:-1] - mean[1:-1]) / mean[1:-1]
-    near_tie = (np.abs(deviation - np.trunc(1.5 * limits)) < _NEAR_TIE).any() or (
+    deviation = np.abs(hr[1:-1] - mean[1:-1])
+    deviation *= 100
+    deviation /= mean[1:-1]
+    limits = np.trunc(1.5 * per_block)
+    suspects = np.flatnonzero(~(deviation < limits.min() - _NEAR_TIE))
+    excess = deviation[suspects] - limits[suspects // window]
+    near_tie = (np.abs(excess) < _NEAR_TIE).any() or (
         (np.abs(adapted - np.round(adapted)) < _NEAR_TIE) & (adapted > 12.5)
     ).any()
-    return limits, deviation, bool(near_tie)
+    straying = suspects[~(excess < 0)]
+    return straying + 1, per_block[straying // window], bool(near_tie)
 
 
 def _running_mean(hr: Floats, window: int) -> Floats:
     change = hr.copy()
     change[window:] -= hr[:-window]
-    return np.cumsum(change) / np.minimum(np.arange(1, hr.size + 1), window)
+    sums = np.cumsum(change, out=change)
+    sums[:window] /= np.arange(1, window + 1)
+    sums[window:] /= window
+    return sums
 
 
 def _stepwise_mean(hr: Floats, window: int) -> Floats:
