@@ -7,6 +7,7 @@ from rhrvpy.compat._to_python import to_python
 from rhrvpy.compat.bridge._calling import call_rhrv
 from rhrvpy.compat.bridge._runtime import lock, rhrv_namespace
 from rhrvpy.validation import _drawn
+from rhrvpy.validation._reseeding import same_seed_for_each_file
 
 
 def require_rhrv() -> dict[str, str]:
@@ -21,5 +22,6 @@ def call_theirs(function: str, arguments: dict[str, Any]) -> Any:
         return bridge.set_seed(**arguments)
     if function == "CreateHRVData":
         _drawn.in_r("forget_plots")
-    value = call_rhrv(function, (), arguments, on_screen=False)
+    with same_seed_for_each_file(function):
+        value = call_rhrv(function, (), arguments, on_screen=False)
     return _drawn.theirs(function) if function in _drawn.PLOTS else to_python(value)

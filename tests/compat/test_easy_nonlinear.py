@@ -13,9 +13,7 @@ from rhrvpy.cohort._scaling_regions import correlation_region, divergence_region
 from rhrvpy.compat import RHRVEasy, bridge, set_seed
 from rhrvpy.nonlinear._scaling import Curves
 from rhrvpy.nonlinear._series import log_spaced
-from rhrvpy.validation import _recorded, assert_matches
-from rhrvpy.validation._case import call_ours, outcome
-from rhrvpy.validation._suite import judge
+from rhrvpy.validation import assert_matches
 from rhrvpy.validation.cases import easy_nonlinear
 
 EMBEDDED = ["CorrelationStatistic", "SampleEntropy", "MaxLyapunov"]
@@ -49,13 +47,6 @@ def pair(tmp_path_factory):
 @pytest.fixture(scope="module")
 def seeded(pair):
     return indices(pair, doRQA=True)[0]
-
-
-@pytest.mark.parametrize("case", list(easy_nonlinear.seeded_cases()), ids=lambda case: case.name)
-def test_agrees_with_what_rhrv_gave(case):
-    theirs = _recorded.load("easy_nonlinear").outcome(case)
-    result = judge(case, outcome(case, call_ours), theirs)
-    assert result.verdict == "agrees", result.detail
 
 
 @pytest.mark.live

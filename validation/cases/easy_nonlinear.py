@@ -58,8 +58,8 @@ def study(name: str, files: dict[str, bytes], seed: int, **options: object) -> C
     return Case(name, [call("RHRVEasy", folders=folders, **options)], files, seed)
 
 
-def seeded_cases() -> Iterator[Case]:
-    """RHRV's side of these needs `same_seed_for_each_file`."""
+def cases() -> Iterator[Case]:
+    yield study("doRQA needs nonLinear", ordinary(), 1, doRQA=True)
     yield study("nonlinear, with RQA", ordinary(), 1, nonLinear=True, doRQA=True)
     yield study("nonlinear fall-backs", unusual(), 2, nonLinear=True, doRQA=True)
     three = {
@@ -71,7 +71,7 @@ def seeded_cases() -> Iterator[Case]:
     yield study("nonlinear, 3 groups", three, 3, nonLinear=True, **options)
 
 
-def seeded_draw(random: Random) -> Case:
+def draw(random: Random) -> Case:
     files = {}
     for path in ("a/1.txt", "a/2.txt", "b/1.txt", "b/2.txt"):
         bpm = random.randint(50, 130)
@@ -85,7 +85,3 @@ def seeded_draw(random: Random) -> Case:
         files[path] = _simulated(recording, random.choice([0.2, 0.5, 1, 1]))
     options = some(random, doRQA=[True])
     return study("drawn", files, random.randrange(10**6), nonLinear=True, **options)
-
-
-def cases() -> Iterator[Case]:
-    yield study("doRQA needs nonLinear", ordinary(), 1, doRQA=True)
