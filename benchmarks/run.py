@@ -40,14 +40,20 @@ def all_jobs() -> dict[str, Job]:
 
 
 def _peak_megabytes() -> float:
-    """Linux's getrusage would report the parent's peak if that is higher."""
-    if (status := Path("/proc/self/status")).exists():
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    if sys.platform == "darwin":
-        import resource
+    """Of this process or of the largest that it started."""
+    if sys.platform == "win32":
+        return math.nan
+    import resource
 
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-    return math.nan
+    own, children = (
+        resource.getrusage(who).ru_maxrss
+        for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    if sys.platform == "darwin":
+        return max(own, children) / 1e6
+    # Linux's getrusage would report the parent's peak if that is higher.
+    own = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+    return max(own, children) * 1024 / 1e6
 
 
 def _measure(name: str, contender: str, beats: int | None) -> Measured | str:
@@ -89,7 +95,8 @@ def report(job: Job, beats: int | None, with_peers: bool) -> bool:
         try:
             if peer not in job.other_definition:
                 assert_matches(ours.result, theirs.result)
-            ratio = f"{theirs.seconds / ours.seconds:.3g}×"
+            times = theirs.seconds / ours.seconds
+            ratio = f"{times:,.{int(times < 20)}f}×"
         except AssertionError as error:
             print(f"{job.name}: {peer} disagrees: {error}", file=sys.stderr)
             ratio, agreed = "results differ", False
@@ -112,7 +119,7 @@ def main() -> int:
     if options.beats is not None and options.beats < 2000:
         parser.error("--beats must be at least 2000")
     print(f"{describe(options.beats)}; {os.cpu_count()} cores, {platform.machine()}.")
-    print("Peak memory is that of the whole process.\n")
+    print("Peak memory is that of the largest process.\n")
     _print_row(_COLUMNS)
     _print_row("---" if name in ("Job", "Peer") else "---:" for name in _COLUMNS)
     agreed = [report(jobs[n], options.beats, not options.no_peers) for n in options.jobs or jobs]

@@ -1,5 +1,6 @@
 """A recording as arrays, and the intervals that each convention sees in it."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -102,9 +103,9 @@ class Intervals:
         """The fraction of the recording that lies outside gaps."""
         if not self.time.size or self.time[-1] == self.start:
             return np.nan
-        steps, lead = self.time[1:] - self.time[:-1], self.time[0] - self.start
-        lost = steps[steps > GAP].sum() + lead * (lead > GAP)
-        return 1 - float(lost / (self.time[-1] - self.start))
+        steps, lead = self.time[1:] - self.time[:-1], float(self.time[0]) - self.start
+        lost = math.fsum(steps[steps > GAP].tolist()) + lead * (lead > GAP)
+        return 1 - lost / (float(self.time[-1]) - self.start)
 
 
 @dataclass(frozen=True)

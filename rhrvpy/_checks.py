@@ -27,9 +27,12 @@ def number(
     at_most: float | None = None,
 ) -> float:
     """Return a finite float within the bounds. A vector of one element counts as a number."""
-    if isinstance(value, list | tuple | np.ndarray | pd.Series) and np.size(value) == 1:
-        value = np.ravel(value)[0]
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    real = type(value) in (float, int)  # the usual case, which rolling windows meet very often
+    if not real:
+        if isinstance(value, list | tuple | np.ndarray | pd.Series) and np.size(value) == 1:
+            value = np.ravel(value)[0]
+        real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not real or not math.isfinite(value):
         raise HRVError(f"{name} must be a finite number, not {value!r}")
     result = float(value)
     if above is not None and result <= above:

@@ -20,10 +20,7 @@ class Histogram:
     base: tuple[float, float]
     """The ends of the triangle, ms. Their distance is TINN."""
     tinn: float
-
-    @property
-    def triangular_index(self) -> float:
-        return float(self.counts.sum() / self.counts.max())
+    triangular_index: float
 
 
 def rhrv_histogram(ordered: Floats, width: float, bins: int | None) -> Histogram:
@@ -37,13 +34,14 @@ def rhrv_histogram(ordered: Floats, width: float, bins: int | None) -> Histogram
         middle = (low + high) / 2
         first = middle - width * math.ceil((middle - low) / width)
         edges = first + np.arange(max(math.ceil((high - first) / width), 1) + 1) * width
-    steps = np.diff(edges)
-    fuzz = _FUZZ * (high - low if edges.size <= 3 else float(np.median(steps)))
-    ends = np.searchsorted(ordered, edges[1:-1] + fuzz, side="right")
-    counts = np.diff(ends, prepend=0, append=ordered.size)
-    tinn = float(ordered.size * width / counts.max() * 2)
-    apex = float(edges[np.argmax(counts)] + steps[0] / 2)
-    return Histogram(edges, counts, width, (apex - tinn / 2, apex + tinn / 2), tinn)
+    step = float(edges[1] - edges[0])
+    fuzz = _FUZZ * (high - low if edges.size <= 3 else step)
+    counts = _counts(ordered.searchsorted(edges + fuzz, "right"), ordered.size)
+    mode = int(counts.argmax())
+    tinn = ordered.size * width / int(counts[mode]) * 2
+    apex = float(edges[mode]) + step / 2
+    base = (apex - tinn / 2, apex + tinn / 2)
+    return Histogram(edges, counts, width, base, tinn, ordered.size / int(counts[mode]))
 
 
 def standard_histogram(ordered: Floats, width: float, bins: int | None) -> Histogram:
@@ -56,13 +54,20 @@ def standard_histogram(ordered: Floats, width: float, bins: int | None) -> Histo
         edges = width * np.arange(
             math.floor(low / width + _FUZZ), math.floor(high / width + _FUZZ) + 2.0
         )
-    starts = np.searchsorted(ordered, edges[1:-1] - _FUZZ * width)
-    counts = np.diff(starts, prepend=0, append=ordered.size)
+    counts = _counts(ordered.searchsorted(edges - _FUZZ * width), ordered.size)
     mode = int(np.argmax(counts))
     left, right = _best_half_base(counts[mode::-1]), _best_half_base(counts[mode:])
     apex = float(edges[mode] + width / 2)
     base = (apex - left * width, apex + right * width)
-    return Histogram(edges, counts, width, base, (left + right) * width)
+    return Histogram(
+        edges, counts, width, base, (left + right) * width, ordered.size / int(counts[mode])
+    )
+
+
+def _counts(below_edges: Ints, total: int) -> Ints:
+    """The outer bins take whatever rounding puts beyond their edges."""
+    below_edges[0], below_edges[-1] = 0, total
+    return below_edges[1:] - below_edges[:-1]
 
 
 def _best_half_base(counts: Ints) -> int:

@@ -33,7 +33,7 @@ def repeated_addition(start: float, step: float, count: int) -> Floats:
 
 def mean(values: Floats) -> float:
     """Mean; NaN of nothing."""
-    return float(values.sum() / values.size) if values.size else math.nan
+    return float(np.add.reduce(values)) / values.size if values.size else math.nan
 
 
 def sd(values: Floats) -> float:
@@ -41,7 +41,7 @@ def sd(values: Floats) -> float:
     if values.size < 2:
         return math.nan
     centred = values - mean(values)
-    return math.sqrt(np.square(centred, out=centred).sum() / (values.size - 1))
+    return math.sqrt(np.add.reduce(np.square(centred, out=centred)) / (values.size - 1))
 
 
 def sorted_quantile(ordered: Floats, probability: float) -> float:
@@ -49,7 +49,7 @@ def sorted_quantile(ordered: Floats, probability: float) -> float:
     if not ordered.size:
         return math.nan
     position = 1 + (ordered.size - 1) * probability
-    low, high = ordered[math.floor(position) - 1], ordered[math.ceil(position) - 1]
+    low, high = ordered.item(math.floor(position) - 1), ordered.item(math.ceil(position) - 1)
     weight = position - math.floor(position)
     return float(low if low == high else (1 - weight) * low + weight * high)
 

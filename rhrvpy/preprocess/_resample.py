@@ -28,7 +28,7 @@ class Tachogram:
 
     @property
     def duration(self) -> float:
-        return int(self.valid.sum()) / self.fs
+        return int(np.count_nonzero(self.valid)) / self.fs
 
     def stretches(self) -> list[slice]:
         """The runs of samples between gaps."""
@@ -37,21 +37,22 @@ class Tachogram:
 
 
 def sample_times(time: Floats, fs: float) -> Floats:
-    if (count := (time[-1] - time[0]) * fs) > _MAX_SAMPLES:
+    first, last = float(time[0]), float(time[-1])
+    if (count := (last - first) * fs) > _MAX_SAMPLES:
         raise HRVError(
-            f"resampling {time[-1] - time[0]:g} s at {fs:g} Hz takes {count:.3g} samples, over the "
+            f"resampling {last - first:g} s at {fs:g} Hz takes {count:.3g} samples, over the "
             f"limit of {_MAX_SAMPLES:,}; check the unit of time, or lower the rate"
         )
-    return _rmath.seq_by(time[0], time[-1], 1 / fs)
+    return _rmath.seq_by(first, last, 1 / fs)
 
 
 def in_gaps(time: Floats, grid: Floats) -> Mask:
     """Which samples lie strictly between two beats more than 30 s apart."""
     inside = np.zeros(grid.size, dtype=bool)
-    before = np.flatnonzero(np.diff(time) > GAP)
-    starts = np.searchsorted(grid, time[before], side="right")
-    for start, stop in zip(starts, np.searchsorted(grid, time[before + 1]), strict=True):
-        inside[start:stop] = True
+    for before in (time[1:] - time[:-1] > GAP).nonzero()[0].tolist():
+        inside[grid.searchsorted(time[before], "right") : grid.searchsorted(time[before + 1])] = (
+            True
+        )
     return inside
 
 
@@ -104,7 +105,7 @@ def resample(intervals: Intervals, fs: float = 4.0, method: str | None = None) -
         samples = interpolate(time, values, grid, method)
     if not rhrv:
         return Tachogram(grid, samples, 60_000 / samples, ~gaps, fs, "standard")
-    if gaps.any():
+    if np.count_nonzero(gaps):
         warn(f"as in RHRVEasy, the median heart rate fills {describe_gaps(time)}")
-    hr = fill_with_median(samples, gaps)
-    return Tachogram(grid, rate_to_rr(hr), hr, np.ones(grid.size, dtype=bool), fs, "rhrv")
+        samples, gaps = fill_with_median(samples, gaps), np.zeros_like(gaps)
+    return Tachogram(grid, rate_to_rr(samples), samples, ~gaps, fs, "rhrv")

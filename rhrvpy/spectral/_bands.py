@@ -44,10 +44,11 @@ class Spectrum:
 
     def power(self, low: float, high: float) -> float:
         """Power in a band; NaN if no frequency falls in it."""
-        if low == high:
-            return 0.0
-        inside = self.density[self.within(low, high)]
-        return float(inside.sum() * self.step) if inside.size else math.nan
+        return 0.0 if low == high else self.power_in(self.within(low, high))
+
+    def power_in(self, rows: slice) -> float:
+        inside = self.density[rows]
+        return float(np.add.reduce(inside)) * self.step if inside.size else math.nan
 
     def power_below(self, freq: Floats) -> Floats:
         """The cumulative power, with each density spread evenly over its step."""

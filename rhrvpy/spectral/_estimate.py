@@ -22,7 +22,7 @@ from rhrvpy.spectral._bands import (
 )
 from rhrvpy.spectral._indices import band_indices, unknown_indices
 from rhrvpy.spectral._lomb import lomb_scargle
-from rhrvpy.spectral._periodogram import cosine_taper, daniell_kernel, periodogram, remove_line
+from rhrvpy.spectral._periodogram import daniell_kernel, periodogram, remove_line, tapered
 from rhrvpy.spectral._short_time import welch
 
 _WINDOW_SHAPES: dict[str, Callable[[int], Any]] = {
@@ -66,15 +66,15 @@ def _periodogram(
     kernel = None if spans is None else daniell_kernel(checked_spans(spans))
     signal = resample(intervals, fs, interpolation)
     standard = signal.convention == "standard"
-    if signal.duration * signal.fs < 4:
+    if (duration := signal.duration) * signal.fs < 4:
         raise TooShortError("the periodogram needs at least 4 samples")
     if standard:
-        tapered = _without_gaps(signal, taper)
-        found = periodogram(tapered, signal.fs, taper=0, pad=pad, kernel=kernel)
+        prepared = _without_gaps(signal, taper)
+        found = periodogram(prepared, signal.fs, taper=0, pad=pad, kernel=kernel)
     else:
         found = periodogram(remove_line(signal.rr), signal.fs, taper=taper, pad=pad, kernel=kernel)
     density = 2 * found.density if standard else found.density
-    return Spectrum(found.freq, density, signal.fs / found.length, standard, signal.duration)
+    return Spectrum(found.freq, density, signal.fs / found.length, standard, duration)
 
 
 def checked_spans(spans: Any) -> list[int]:
@@ -91,7 +91,7 @@ def _without_gaps(signal: Tachogram, taper: float) -> Floats:
     slope, intercept = _rmath.fit_line(signal.time[signal.valid], signal.rr[signal.valid])
     weights = np.zeros(signal.rr.size)
     for stretch in signal.stretches():
-        weights[stretch] = cosine_taper(stretch.stop - stretch.start, taper)
+        weights[stretch] = tapered(np.ones(stretch.stop - stretch.start), taper)
     weights /= math.sqrt(_rmath.mean(weights * weights))
     return (signal.rr - (intercept + slope * signal.time)) * weights
 

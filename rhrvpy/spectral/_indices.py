@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from rhrvpy._beats import NO_VARIATION
 from rhrvpy._errors import warn
 from rhrvpy.spectral._bands import BAND_NAMES, Bands, Spectrum
@@ -20,17 +18,16 @@ def with_ratios(power: dict[str, float], total: float) -> dict[str, float]:
     vlf, lf, hf = power["VLF"], power["LF"], power["HF"]
     if hf < NO_VARIATION**2:
         warn("LFHF is NaN: there is no HF power, as when the intervals are constant")
-    above_ulf = {f"n{band}": 100 * _share(power[band], vlf + lf + hf) for band in BAND_NAMES[1:]}
+    to_total, to_two, to_three = (_share(100, whole) for whole in (total, lf + hf, vlf + lf + hf))
     return {
-        **{band: power[band] for band in BAND_NAMES},
-        "LFHF": _share(lf, hf),
-        "Total": total,
-        **{f"p{band}": 100 * _share(power[band], total) for band in BAND_NAMES},
-        "LFnu": 100 * _share(lf, lf + hf),
-        "HFnu": 100 * _share(hf, lf + hf),
-        **above_ulf,
-        "dLFHF": abs(above_ulf["nLF"] - above_ulf["nHF"]),
-    }
+        "ULF": power["ULF"], "VLF": vlf, "LF": lf, "HF": hf,
+        "LFHF": _share(lf, hf), "Total": total,
+        "pULF": power["ULF"] * to_total, "pVLF": vlf * to_total,
+        "pLF": lf * to_total, "pHF": hf * to_total,
+        "LFnu": lf * to_two, "HFnu": hf * to_two,
+        "nVLF": vlf * to_three, "nLF": lf * to_three, "nHF": hf * to_three,
+        "dLFHF": abs(lf - hf) * to_three,
+    }  # fmt: skip
 
 
 def unknown_indices() -> dict[str, float]:
@@ -39,19 +36,18 @@ def unknown_indices() -> dict[str, float]:
     )
 
 
-def peak_frequency(spectrum: Spectrum, low: float, high: float) -> float:
+def peak_frequency(spectrum: Spectrum, inside: slice) -> float:
     """The highest local maximum in a band; failing one, its highest value, at an edge."""
-    inside = spectrum.within(low, high)
     density = spectrum.density[inside]
-    if low == high or not density.size or not density.max() > NO_VARIATION**2:
+    if not density.size or not density.item(best := int(density.argmax())) > NO_VARIATION**2:
         return math.nan
-    best = int(density.argmax())
     if best in (0, density.size - 1):
         first = max(inside.start - 1, 0)
         wider = spectrum.density[first : inside.stop + 1]
-        peaks = np.flatnonzero((wider[1:-1] > wider[:-2]) & (wider[1:-1] >= wider[2:])) + 1
-        if peaks.size:
-            return float(spectrum.freq[first + peaks[wider[peaks].argmax()]])
+        middle = wider[1:-1]
+        heights = middle * ((middle > wider[:-2]) & (middle >= wider[2:]))
+        if heights.size and heights.item(highest := int(heights.argmax())) > 0:
+            return float(spectrum.freq[first + 1 + highest])
     return float(spectrum.freq[inside.start + best])
 
 
@@ -73,11 +69,13 @@ def band_indices(
     spectrum: Spectrum, bands: Bands, raw: dict[str, float] | None = None
 ) -> dict[str, float]:
     """Every index. `raw` gives the bands' power where it is known better than from the spectrum."""
-    raw = raw or {name: spectrum.power(*edges) for name, edges in bands.items()}
-    power = {name: resolved(raw[name], name, edges, spectrum) for name, edges in bands.items()}
-    peaks = {
-        f"peak{name}": math.nan if math.isnan(power[name]) else peak_frequency(spectrum, *edges)
-        for name, edges in bands.items()
-    }
-    known = [value for value in raw.values() if not math.isnan(value)]
+    power, peaks, known = {}, {}, []
+    for name, (low, high) in bands.items():
+        inside = spectrum.within(low, high)
+        own = raw[name] if raw else spectrum.power_in(inside) if low < high else 0.0
+        power[name] = resolved(own, name, (low, high), spectrum)
+        has_peak = low < high and not math.isnan(power[name])
+        peaks[f"peak{name}"] = peak_frequency(spectrum, inside) if has_peak else math.nan
+        if not math.isnan(own):
+            known.append(own)
     return with_ratios(power, sum(known) if known else math.nan) | peaks

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from rhrvpy import _rmath
 from rhrvpy._errors import HRVError, TooShortError
 from rhrvpy._types import Floats
 
@@ -32,13 +33,21 @@ def next_smooth(count: int) -> int:
     return min(factor << (-(-count // factor) - 1).bit_length() for factor in odd)
 
 
-def cosine_taper(count: int, fraction: float) -> Floats:
-    """Weights that rise and fall as half a cosine over `fraction` of the samples at each end."""
-    weights = np.ones(count)
-    if edge := math.floor(count * fraction):
-        ramp = 0.5 * (1 - np.cos(np.pi * (np.arange(edge) + 0.5) / edge))
-        weights[:edge], weights[-edge:] = ramp, ramp[::-1]
-    return weights
+def _ramp(count: int) -> Floats:
+    return 0.5 * (1 - np.cos(np.pi * (np.arange(count) + 0.5) / count))
+
+
+_short_ramp = lru_cache(maxsize=64)(_ramp)  # rolling windows ask for the same few
+
+
+def tapered(signal: Floats, fraction: float) -> Floats:
+    """A copy that rises and falls as half a cosine over `fraction` of the samples at each end."""
+    result = signal.copy()
+    if edge := math.floor(signal.size * fraction):
+        ramp = _short_ramp(edge) if edge < 4096 else _ramp(edge)
+        result[:edge] *= ramp
+        result[-edge:] *= ramp[::-1]
+    return result
 
 
 def daniell_kernel(spans: Sequence[int]) -> Floats:
@@ -54,7 +63,7 @@ def daniell_kernel(spans: Sequence[int]) -> Floats:
 def remove_line(signal: Floats) -> Floats:
     count = signal.size
     line = np.arange((1 - count) / 2, count / 2)
-    centred = signal - signal.mean()
+    centred = signal - _rmath.mean(signal)
     line *= np.einsum("i,i", centred, line) / (count * (count**2 - 1) / 12)
     centred -= line
     return centred
@@ -81,21 +90,24 @@ def periodogram(
         raise HRVError(f"pad={pad:g} makes the transform longer than {_MAX_LENGTH:,} samples")
     length = count + int(count * pad)
     length = next_smooth(length) if fast else length
-    transform = np.fft.rfft(signal * cosine_taper(count, taper), length)
-    power = (transform.real**2 + transform.imag**2) / (count * fs)
-    kernel = np.ones(1) if kernel is None else kernel
-    power = _smooth(power, length, kernel) if kernel.size > 1 else power
+    parts = np.fft.rfft(tapered(signal, taper), length).view(np.float64)
+    parts *= parts
+    power = parts[::2] + parts[1::2]
+    kernel_squares, kernel_variance = 1.0, 0.0
+    if kernel is not None and kernel.size > 1:
+        power, offset = _smooth(power, length, kernel), np.arange(kernel.size) - kernel.size // 2
+        kernel_squares, kernel_variance = float(kernel @ kernel), float(offset**2 @ kernel)
     squares, fourth_powers = 1 - 5 / 4 * taper, 1 - 93 / 64 * taper  # means of the taper's powers
-    offset = np.arange(kernel.size) - kernel.size // 2
     step = fs / length
+    freq = np.arange(length // 2, dtype=np.float64)
+    freq *= step
+    freq += step
     return Periodogram(
-        freq=step + np.arange(length // 2, dtype=np.float64) * step,
-        density=power[1:] / squares,
+        freq=freq,
+        density=power[1:] / (count * fs * squares),
         length=length,
-        degrees_of_freedom=float(
-            2 / (kernel @ kernel) * squares**2 / fourth_powers * count / length
-        ),
-        bandwidth=math.sqrt((1 / 12 + offset**2) @ kernel) * step,
+        degrees_of_freedom=2 / kernel_squares * squares**2 / fourth_powers * count / length,
+        bandwidth=math.sqrt(1 / 12 + kernel_variance) * step,
     )
 
 
