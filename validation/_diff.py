@@ -59,9 +59,9 @@ def differences(
 ) -> Iterator[Row]:
     tolerance = tolerance_at(method + path) if rtol is None else rtol
     if isinstance(theirs, RList) and "spec" in theirs and "method" in theirs:
-        method = (
-            f"{theirs.method}: "  # the three spectra share their paths, but not their precision
-        )
+        # Spectra share their paths, but not their precision.
+        with_mean = "detrend" in theirs and not (theirs.detrend or theirs.demean)
+        method = f"{theirs.method}{' with the mean' * with_mean}: "
     mine, other = _children(ours), _children(theirs)
     if mine is None and other is None:
         yield _compare(ours, theirs, path, tolerance)

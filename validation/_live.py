@@ -22,6 +22,6 @@ def call_theirs(function: str, arguments: dict[str, Any]) -> Any:
         return bridge.set_seed(**arguments)
     if function == "CreateHRVData":
         _drawn.in_r("forget_plots")
-    with same_seed_for_each_file(function):
+    with same_seed_for_each_file(function, arguments):
         value = call_rhrv(function, (), arguments, on_screen=False)
     return _drawn.theirs(function) if function in _drawn.PLOTS else to_python(value)

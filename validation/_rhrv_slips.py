@@ -9,12 +9,20 @@ from rhrvpy.spectral._bands import BAND_NAMES
 from rhrvpy.validation._case import Failure
 
 
+def _without_stray_infinities(spectra: Any) -> Any:
+    """Over a gap, the order of steps in R's transform leaves a few Inf among the NaN."""
+    return np.where(
+        np.isnan(spectra).any(axis=-1, keepdims=True) & np.isinf(spectra), np.nan, spectra
+    )
+
+
 def without_slips(function: str, theirs: Any) -> Any:
     if function == "CalculateSpectrogram" and isinstance(theirs, np.ndarray):
-        # Over a gap, the order of steps in R's transform leaves a few Inf among the NaN.
-        return np.where(
-            np.isnan(theirs).any(axis=1, keepdims=True) & np.isinf(theirs), np.nan, theirs
-        )
+        return _without_stray_infinities(theirs)
+    if function == "CalculatePSD" and isinstance(theirs, HRVData):
+        for found in (each.periodogram for each in theirs.FreqAnalysis if "periodogram" in each):
+            if np.isinf(found.spec).any():
+                found.spec = _without_stray_infinities(found.spec)
     if function == "CalculatePowerBand" and isinstance(theirs, HRVData):
         for analysis in theirs.FreqAnalysis:
             # Aligning by a whole number of signal lengths makes a band one sample too long.

@@ -27,6 +27,12 @@ LOOSER: tuple[Tolerance, ...] = (
         "R takes sines of frequency × time, which loses five digits a day after the start of the "
         "clock, and its time offset magnifies that wherever those sines nearly cancel",
     ),
+    Tolerance(
+        r"^Smoothed Periodogram with the mean: .*spec$",
+        1e-7,
+        "R smooths by FFT, which spreads the rounding error of the mean's huge peak over all "
+        "frequencies; R's raw periodogram, smoothed directly, is within 1e-11 of ours",
+    ),
 )
 
 

@@ -14,7 +14,7 @@ from rhrvpy.compat._plots import _device, _style
 from rhrvpy.compat._plots._recording import mark_episodes
 from rhrvpy.compat._power_bands import CalculateSpectrogram
 from rhrvpy.compat._values import HRVData, RList
-from rhrvpy.plot import _canvas, _series, _spectra
+from rhrvpy.plot import _series, _spectra
 from rhrvpy.plot._canvas import WIDE, Clock
 from rhrvpy.spectral._bands import BAND_NAMES
 
@@ -100,22 +100,20 @@ def PlotPowerBand(
         analysis(HRVData, "FreqAnalysis", indexFreqAnalysis),
         _checks.flag("normalized", normalized),
     )
-    panels = [("LF/HF", *_band(HRVData, source, "LFHF"), ymaxratio, _canvas.INK)]
+    panels = [("LF/HF", *_band(HRVData, source, "LFHF"), ymaxratio)]
     for name in BAND_NAMES:
         time, power = _band(HRVData, source, name)
         if normalized:
             power = (power - np.fmin.reduce(power)) / _spread(power)
         label = f"{name}\n({'0 to 1' if normalized else 'RHRV scale'})"
-        panels.append(
-            (label, time, power, ymaxnorm if normalized else ymax, _canvas.BAND_COLOURS[name])
-        )
+        panels.append((label, time, power, ymaxnorm if normalized else ymax))
     if _checks.flag("hr", hr):
-        panels.append(("HR (bpm)", *rate_with_times(HRVData), None, _canvas.VERMILION))
+        panels.append(("HR (bpm)", *rate_with_times(HRVData), None))
     say(HRVData, "Plotting the power in each band")
     figure = _device.new_page((9, 1.4 * len(panels) + 0.6))
     grid = figure.subplots(len(panels), sharex=True)
-    for at, (ax, (label, time, values, top, colour)) in enumerate(zip(grid, panels, strict=True)):
-        _series.line(ax, Clock(), time, values, label, color=colour).label_outer()
+    for at, (ax, (label, time, values, top)) in enumerate(zip(grid, panels, strict=True)):
+        _series.line(ax, Clock(), time, values, label).label_outer()
         ax.set_ylim(
             0 if at < 5 else None, None if top is None else _checks.number("ymax", top, above=0)
         )

@@ -22,7 +22,7 @@ from rhrvpy.preprocess._clean import clean
 from rhrvpy.preprocess._detrend import detrend
 from rhrvpy.spectral._bands import BandsLike, resolve_bands
 from rhrvpy.spectral._estimate import is_calibrated
-from rhrvpy.spectral._global_indices import global_indices
+from rhrvpy.spectral._global_indices import ratio_indices
 from rhrvpy.spectral._time_frequency import time_frequency
 
 FACTS = ("format", "kind", "unit", "duration", "beats", "removed", "replaced")
@@ -132,11 +132,10 @@ def indices_of(beats: Beats, settings: Settings) -> dict[str, float]:
             over_time = time_frequency(
                 intervals, own.get("method", "fourier"), recipe.bands, options
             )
-            found = global_indices(over_time, recipe.bands)
+            indices |= ratio_indices(over_time)
         except TooShortError as error:
             warn(f"MeanLFHF and rLFHF are NaN: {error}")
-            found = {}
-        indices |= {name: found.get(name, np.nan) for name in ("MeanLFHF", "rLFHF")}
+            indices |= dict.fromkeys(("MeanLFHF", "rLFHF"), np.nan)
     if settings.tma is not None:
         from rhrvpy.nonlinear._tma import tma_indices
 

@@ -27,6 +27,7 @@ class Editor:
         (self._chosen,) = ax.plot([], [], "o", color=ORANGE, ms=7)
         clock.label(ax)
         finish(ax, None, ylabel)
+        ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())  # or the selector's empty box adds (0, 0)
         box = {"facecolor": ORANGE, "alpha": 0.25}
         self._selector = RectangleSelector(ax, self._select, button=[1], useblit=True, props=box)  # type: ignore[list-item]
         self.buttons = {}

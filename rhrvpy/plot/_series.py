@@ -69,15 +69,16 @@ def episodes(
     """Shade each episode, over `heights` or else the whole axes. `edges` styles its outline."""
     limits, names = (ax.get_xlim(), ax.get_ylim()), np.array([str(tag) for tag in tags])
     low, high = heights or (0, 1)
+    on_image = any(each.colorbar for each in (*ax.images, *ax.collections))  # a tint would mislead
     place = {} if heights else {"transform": ax.get_xaxis_transform()}
     for at, name in enumerate(dict.fromkeys(names.tolist())):
         left, right = clock.x(starts[names == name]), clock.x(ends[names == name])
         colour = colours[at % len(colours)]
         hatch = _EPISODE_HATCHES[at // len(colours) % len(_EPISODE_HATCHES)]
         style = {
-            "facecolor": (colour, 0.25 * shade),
+            "facecolor": (colour, 0.25 * (shade and not on_image)),
             "edgecolor": colour,
-            "lw": 0.6,
+            "lw": 1.5 if on_image else 0.6,
             "hatch": hatch,
         }
         label = _canvas.literal(name) if labelled else None

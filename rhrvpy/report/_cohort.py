@@ -32,7 +32,7 @@ def _recordings(table: pd.DataFrame, settings: Settings, links: Sequence[str] = 
         ]
     )
     failed = [
-        f"{file} failed: {error}"
+        f"file {file} failed: {error}"
         for file, error in zip(table["file"], table["error"], strict=True)
         if isinstance(error, str)
     ]

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from rhrvpy._errors import TooShortError, warn
-from rhrvpy._types import Floats
+from rhrvpy._types import Floats, Mask
 from rhrvpy.spectral._bands import Bands, Spectrum, lf_hf_ratio
 from rhrvpy.spectral._indices import PEAKS, band_indices
 from rhrvpy.spectral._time_frequency import TimeFrequency
@@ -20,10 +20,21 @@ def ratio_of_ratios(lf_hf: Floats) -> float:
     return float(np.maximum(lf_hf - 1, 0).sum()) / below
 
 
-def global_indices(found: TimeFrequency, bands: Bands) -> dict[str, float]:
-    """The indices of the mean spectrum, the mean of LF/HF, and rLFHF."""
+def _outside_gaps(found: TimeFrequency) -> Mask:
     if not (known := ~np.isnan(found.bands["HF"])).any():
         raise TooShortError("every window takes in a gap; choose a shorter window")
+    return known
+
+
+def ratio_indices(found: TimeFrequency) -> dict[str, float]:
+    known = _outside_gaps(found)
+    ratio = lf_hf_ratio(found.bands["LF"][known], found.bands["HF"][known])
+    return {"MeanLFHF": float(ratio.mean()), "rLFHF": ratio_of_ratios(ratio)}
+
+
+def global_indices(found: TimeFrequency, bands: Bands) -> dict[str, float]:
+    """The indices of the mean spectrum, the mean of LF/HF, and rLFHF."""
+    known = _outside_gaps(found)
     freq, density = np.empty(0), np.empty(0)
     if found.spectrogram:
         freq, matrix = found.spectrogram()
@@ -33,5 +44,4 @@ def global_indices(found: TimeFrequency, bands: Bands) -> dict[str, float]:
     indices = band_indices(spectrum, bands, means)
     if not found.spectrogram:
         indices = {name: value for name, value in indices.items() if name not in PEAKS}
-    ratio = lf_hf_ratio(found.bands["LF"][known], found.bands["HF"][known])
-    return indices | {"MeanLFHF": float(ratio.mean()), "rLFHF": ratio_of_ratios(ratio)}
+    return indices | ratio_indices(found)

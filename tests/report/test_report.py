@@ -98,3 +98,9 @@ def test_the_commands_pages(study, tmp_path):
     assert [
         "<h1>1.txt</h1>" in (tmp_path / unquote(link)).read_text("utf-8") for link in links
     ] == [False, True]
+
+
+def test_the_notes_concern_only_the_indices_shown(beats, tmp_path):
+    """The 5 min windows behind rLFHF are too short for ULF, but the recording is not."""
+    beats.hrv.report(tmp_path / "a.html", convention="standard")
+    assert "NaN" not in text_of((tmp_path / "a.html").read_text("utf-8"))
