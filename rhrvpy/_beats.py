@@ -15,7 +15,8 @@ GAP = 30.0
 """Seconds without a beat beyond which the signal counts as lost."""
 NO_VARIATION = 1e-6
 """Milliseconds of spread that the rounding of beat times can produce on its own."""
-_HOLE = 0.05  # s: longer than any rounding of times, shorter than any heart's interval
+HOLE = 0.05
+"""Seconds: longer than any rounding of times, and shorter than any heart's interval."""
 _SHORTEST_TYPICAL = 0.02  # s
 
 
@@ -133,7 +134,7 @@ class Beats:
 
     def follows_previous_row(self) -> Mask:
         """Whether each row's interval begins at the beat of the row before."""
-        return np.diff(self.time, prepend=np.nan) - self.measured_rr / 1000 < _HOLE
+        return np.diff(self.time, prepend=np.nan) - self.measured_rr / 1000 < HOLE
 
     def rhrv_columns(self) -> tuple[Floats, Floats]:
         """RR (ms) and heart rate (bpm) of every row, to the last bit as RHRV derives them.
@@ -178,17 +179,23 @@ class Beats:
 
 
 def warn_of_gaps_taken_for_intervals(intervals: Intervals, remedy_for_first: str) -> None:
-    """RHRV counts a gap like any interval, and one is enough to swamp SDNN."""
-    long = np.flatnonzero(intervals.rr > 1000 * GAP)
-    if long.size == 1 and long[0] == 0:
+    """A dropout that is counted as one long interval is enough to swamp SDNN."""
+    if intervals.rr.size < 3:
+        return
+    typical = float(np.median(intervals.rr[:: intervals.rr.size // 200 + 1]))
+    long = np.flatnonzero(intervals.rr > np.clip(3000, 2.5 * typical, 5 * typical))
+    if not long.size:
+        return
+    longest = f"{intervals.rr.max() / 1000:.3g} s" if intervals.rr.max() < 1e6 else "over 1000 s"
+    if long[-1] == 0:
         warn(
-            f"the first interval lasts {intervals.rr[0] / 1000:.0f} s. RHRV's filter always keeps "
-            f"it, and it inflates SDNN, rMSSD and other indices. {remedy_for_first}"
+            f"the first interval lasts {longest}. Cleaning does not judge it, and it inflates "
+            f"SDNN, rMSSD and other indices. {remedy_for_first}"
         )
-    elif long.size:
+    else:
         warn(
-            f"intervals of up to {intervals.rr.max() / 1000:.0f} s are counted as heartbeats, as "
-            "in RHRV, and inflate the indices. Clean or filter the beats first"
+            f"intervals of up to {longest} are counted as heartbeats, and inflate the indices. "
+            "Unless they are real pauses, clean the beats with RHRV's filter or limits of rate"
         )
 
 
@@ -203,7 +210,7 @@ def check_times(time: Floats, *, limit_span: bool = True) -> None:
     if (bad := np.flatnonzero(~np.isfinite(time))).size:
         raise HRVError(
             f"the beat time at position {bad[0]} is {time[bad[0]]} ({bad.size} such in all); "
-            "drop those rows or mend them"
+            "drop those rows or mend them. For intervals, use rhrvpy.from_rr(values.dropna())"
         )
     if time.size < 2:
         return
@@ -219,7 +226,7 @@ def check_times(time: Floats, *, limit_span: bool = True) -> None:
         raise HRVError(
             f"the beat time at position {at} ({time[at]:g} s) is before the one at {at - 1} "
             f"({time[at - 1]:g} s). Sort the times; if they are several recordings, analyse them "
-            "apart (by=); if they are intervals, use rhrvpy.from_rr(values)"
+            "apart (groupby, or summary(by=)); if they are intervals, use rhrvpy.from_rr(values)"
         )
     if limit_span and (span := time[-1] - time[0]) > MAX_SPAN:
         at = int(np.argmax(steps)) + 1

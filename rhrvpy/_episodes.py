@@ -10,7 +10,6 @@ import pandas as pd
 from rhrvpy._beats import Intervals
 from rhrvpy._errors import collect_warnings, warn
 from rhrvpy._summary import Recipe
-from rhrvpy._time_domain import time_domain
 from rhrvpy._types import Floats, Mask
 from rhrvpy.spectral._bands import BAND_NAMES
 from rhrvpy.spectral._indices import with_ratios
@@ -48,7 +47,7 @@ def pooled_indices(intervals: Intervals, selected: Mask, recipe: Recipe) -> dict
     if len(edges) < 2:
         return recipe.indices(intervals[selected])
     seams = (selected & ~np.roll(selected, 1))[selected]
-    indices = time_domain(replace(intervals[selected], seams=seams), **recipe.time_options)
+    indices = recipe.time_indices(replace(intervals[selected], seams=seams))
     stretches = [intervals[start:stop] for start, stop in edges.tolist()]
     with collect_warnings():  # a stretch that is too short for an index just has no say in it
         rows = [recipe.beyond_time_domain(stretch) for stretch in stretches]

@@ -18,7 +18,10 @@ def _seconds(values: Any, name: str, origin: pd.Timestamp | None) -> Floats:
     values = values.infer_objects()
     if values.dtype.kind == "M":
         if origin is None:
-            raise HRVError(f"the episodes' {name} is a date, but the beats have none; use seconds")
+            raise HRVError(
+                f"the episodes' {name} is a date, but the beats have none. Use seconds, or date "
+                "the beats: beats.assign(time=start + pandas.to_timedelta(beats['time'], unit='s'))"
+            )
         if (values.dt.tz is None) != (origin.tz is None):
             raise HRVError(
                 f"the episodes' {name} and the beats must both have a time zone, or neither"

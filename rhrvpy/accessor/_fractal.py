@@ -100,7 +100,8 @@ class FractalMethods(AccessorBase):
         """
         sizes = _dfa.checked_window_sizes("scales", scales, "n_scales", n_scales)
         low, high = _checks.interval("fit_range", scales if fit_range is None else fit_range)
-        values = _dfa.fluctuation(_dfa.series(self._intervals(convention)), sizes, order, overlap)
+        intervals = with_gap_warning(self._intervals(convention))
+        values = _dfa.fluctuation(_dfa.series(intervals), sizes, order, overlap)
         alpha, used, fit = _dfa.scaling_exponent(sizes, values, low, high)
         return DFAResult(
             alpha,
@@ -122,5 +123,5 @@ class FractalMethods(AccessorBase):
         ``DFA_alpha1`` takes the sizes up to `break_point` and ``DFA_alpha2`` those above it. The
         other arguments are those of `dfa`.
         """
-        found = _dfa.dfa_alphas(self._intervals(convention), break_point, scales, order, overlap)
-        return pd.Series(found)
+        intervals = with_gap_warning(self._intervals(convention))
+        return pd.Series(_dfa.dfa_alphas(intervals, break_point, scales, order, overlap))

@@ -110,9 +110,9 @@ class Plots(NonlinearPlots):
     ) -> "Axes":
         """Each band's power over time."""
         found = over_time(source := self._source(), method, bands, convention, options)
-        return _with_episodes(
-            _recording.band_power(axes(ax, WIDE), source.clock, found), source, episodes
-        )
+        edges = resolve_bands(bands, convention)
+        drawn = _recording.band_power(axes(ax, WIDE), source.clock, found, edges)
+        return _with_episodes(drawn, source, episodes)
 
     def _spectra(
         self, style: str, method: str, bands: Any, convention: Any, ax: Any, options: Any

@@ -61,7 +61,8 @@ class PreprocessMethods(AccessorBase):
         window : int, optional
             Intervals around an artifact that the mean (9) or median (5) is taken from.
         drop_first : bool
-            Also drop the first beat, as RHRVEasy does. RHRV's filter never judges it.
+            Also drop the first beat, as RHRVEasy does: RHRV's filter keeps a copy of the first
+            interval there, however long. With other methods, drop the first interval.
         preset : {"human", "rat"}
             Limits of heart rate: 25 to 200 bpm, or 100 to 700. `minbpm` and `maxbpm` change them.
             They always apply to "rhrv", and to the other methods when one of the three is given.

@@ -8,6 +8,7 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._beats import (
+    HOLE,
     Beats,
     Intervals,
     check_size,
@@ -128,6 +129,13 @@ def _check_rr_against_times(beats: Beats) -> None:
             f"rr (ms) does not fit time (s): intervals are typically {ratio:.3g} times the time "
             "between rows. Check both units, or build the table with rhrvpy.from_rr(values)"
         )
+    if (too_long := np.count_nonzero(stated > elapsed + HOLE)) > max(2, stated.size / 200):
+        warn(
+            f"time does not give the end of each interval: in {too_long / stated.size:.0%} of the "
+            "rows, rr is longer than the time since the row before. Beats then seem to be missing, "
+            "which biases the indices. If none are, use rhrvpy.from_rr(table['rr']); for a file, "
+            "use rhrvpy.read; if you changed rr, keep the old values in a column measured_rr"
+        )
 
 
 def source_of(data: "pd.Series[Any] | pd.DataFrame") -> Source:
@@ -158,14 +166,16 @@ def source_of(data: "pd.Series[Any] | pd.DataFrame") -> Source:
     else:
         rr, measured = _milliseconds(stated, "rr"), column(rows, "measured_rr")
         before = rr if measured is None else _milliseconds(measured, "measured_rr")
+        before = np.where(np.isnan(before), rr, before)  # as concat leaves it for other tables
         beats = Beats(time, rr, before, from_rhrv=column(rows, "nihr") is not None)
         _check_rr_against_times(beats)
     return Source(beats, rows, origin or _clock_in_index(rows.index, time))
 
 
-def with_gap_warning(intervals: Intervals) -> Intervals:
-    remedy = "Leave it out with clean(drop_first=True), or use the standard convention"
-    warn_of_gaps_taken_for_intervals(intervals, remedy)
+def with_gap_warning(intervals: Intervals, *, spectral: bool = False) -> Intervals:
+    """A `spectral` analysis deals with the gaps of over 30 s itself."""
+    remedy = "Leave it out with clean(drop_first=True)"
+    warn_of_gaps_taken_for_intervals(intervals.as_measured() if spectral else intervals, remedy)
     return intervals
 
 

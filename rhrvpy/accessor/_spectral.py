@@ -7,7 +7,7 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Convention
-from rhrvpy.accessor._source import AccessorBase, Source
+from rhrvpy.accessor._source import AccessorBase, Source, with_gap_warning
 from rhrvpy.spectral import _estimate
 from rhrvpy.spectral._bands import BandsLike, lf_hf_ratio, resolve_bands, spectral_slope
 from rhrvpy.spectral._estimate import SpectrumOptions
@@ -22,7 +22,7 @@ def over_time(
     source: Source, method: str, bands: BandsLike, convention: str, options: TimeFrequencyOptions
 ) -> TimeFrequency:
     checked = _checks.convention(convention)
-    intervals = source.beats.intervals(checked)
+    intervals = with_gap_warning(source.beats.intervals(checked), spectral=True)
     return time_frequency(intervals, method, resolve_bands(bands, checked), options)
 
 
@@ -57,7 +57,9 @@ class SpectralMethods(AccessorBase):
         Series
             Indexed by Hz. Its name gives the unit.
         """
-        found = _estimate.spectrum(self._intervals(convention), method, options)
+        found = _estimate.spectrum(
+            with_gap_warning(self._intervals(convention), spectral=True), method, options
+        )
         name = "power (ms²/Hz)" if found.calibrated else "power (RHRV's scaling)"
         return pd.Series(found.density, index=pd.Index(found.freq, name="Hz"), name=name)
 
@@ -85,7 +87,7 @@ class SpectralMethods(AccessorBase):
             ``ULF``, ``VLF``, ``LF``, ``HF``, ``LFHF``, ``Total``, the percentages, normalised
             powers and peak frequencies, and ``coverage``.
         """
-        intervals = self._intervals(convention)
+        intervals = with_gap_warning(self._intervals(convention), spectral=True)
         resolved = resolve_bands(bands, convention)
         return pd.Series(_estimate.frequency_domain(intervals, method, resolved, options))
 
@@ -98,7 +100,9 @@ class SpectralMethods(AccessorBase):
         **options: Unpack[SpectrumOptions],
     ) -> float:
         """The exponent β of power ~ 1/f^β, over the part of `fit_range` (Hz) that `psd` has."""
-        found = _estimate.spectrum(self._intervals(convention), method, options)
+        found = _estimate.spectrum(
+            with_gap_warning(self._intervals(convention), spectral=True), method, options
+        )
         return spectral_slope(found.freq, found.density, *_checks.interval("fit_range", fit_range))[
             0
         ]
@@ -138,8 +142,9 @@ class SpectralMethods(AccessorBase):
         """
         source = self._source()
         found = over_time(source, method, bands, convention, options)
-        ratio = lf_hf_ratio(found.bands["LF"], found.bands["HF"])
-        return pd.DataFrame(found.bands | {"LFHF": ratio}, index=source.index(found.time))
+        power = found.resolved(resolve_bands(bands, convention))
+        ratio = lf_hf_ratio(power["LF"], power["HF"])
+        return pd.DataFrame(power | {"LFHF": ratio}, index=source.index(found.time))
 
     def spectrogram(
         self,

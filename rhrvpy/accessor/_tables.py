@@ -1,7 +1,7 @@
 """Accessor methods that give tables of indices."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, TypeVar, Unpack
+from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
 import pandas as pd
 
@@ -21,11 +21,24 @@ from rhrvpy.spectral._estimate import SpectrumOptions
 Part = TypeVar("Part")
 
 
+class _TimeOptions(TypedDict, total=False):
+    segment: Duration
+    bin_width: float
+    bins: int
+    nnx: float
+    across_holes: bool
+
+
+class SummaryOptions(SpectrumOptions, _TimeOptions, total=False):
+    """Those of ``time_domain`` and ``frequency_domain``."""
+
+
 def _recipe(
-    method: str, bands: BandsLike, nonlinear: bool, convention: str, options: Any, **time: Any
+    method: str, bands: BandsLike, nonlinear: bool, convention: str, options: Any
 ) -> Recipe:
+    time = {name: options.pop(name) for name in _TimeOptions.__annotations__ if name in options}
     resolved = resolve_bands(bands, _checks.convention(convention))
-    return Recipe(resolved, method, options, time, _checks.flag("nonlinear", nonlinear))
+    return Recipe.of(resolved, method, options, time, nonlinear)
 
 
 def _rows(
@@ -84,7 +97,7 @@ class TableMethods(AccessorBase):
         bands: BandsLike = None,
         nonlinear: bool = False,
         convention: Convention = "rhrv",
-        **options: Unpack[SpectrumOptions],
+        **options: Unpack[SummaryOptions],
     ) -> Any:
         """The indices of `time_domain` and `frequency_domain`, and if asked of `nonlinear`.
 
@@ -93,7 +106,7 @@ class TableMethods(AccessorBase):
         by : optional
             What tells the recordings of a long table apart, as for ``groupby``.
         method, bands, convention, **options
-            As for `frequency_domain`.
+            As for `frequency_domain` and `time_domain`.
 
         Returns
         -------
@@ -123,6 +136,7 @@ class TableMethods(AccessorBase):
         bands: BandsLike = None,
         nonlinear: bool = False,
         convention: Convention = "rhrv",
+        welch_window: Duration | None = None,
         **options: Any,
     ) -> pd.DataFrame:
         """The `summary` of each whole window, from the first beat on.
@@ -131,6 +145,8 @@ class TableMethods(AccessorBase):
         ----------
         window, step : float or str
             Seconds, or text such as "5min". Without `step`, the windows follow one another.
+        welch_window : float or str, optional
+            What `frequency_domain` calls ``window``.
 
         Returns
         -------
@@ -138,7 +154,8 @@ class TableMethods(AccessorBase):
             Indexed by each window's start. ``beats`` counts its intervals. SDANN and SDNNIDX,
             which describe whole recordings, are left out.
         """
-        recipe = _recipe(method, bands, nonlinear, convention, options, segment=None)
+        options |= {} if welch_window is None else {"window": welch_window}
+        recipe = _recipe(method, bands, nonlinear, convention, {"segment": None, **options})
         source, length = self._source(), _checks.seconds("window", window)
         intervals = with_gap_warning(source.beats.intervals(convention))
         starts = intervals.window_starts(
@@ -158,7 +175,7 @@ class TableMethods(AccessorBase):
         bands: BandsLike = None,
         nonlinear: bool = False,
         convention: Convention = "rhrv",
-        **options: Unpack[SpectrumOptions],
+        **options: Unpack[SummaryOptions],
     ) -> pd.DataFrame:
         """The `summary` of each episode, or of the beats inside and outside each tag's episodes.
 

@@ -61,8 +61,10 @@ class VisualMethods(AccessorBase):
             As for `frequency_domain`.
         """
         from rhrvpy.cohort._analysis import Settings, prepare, step_arguments
+        from rhrvpy.cohort._export import checked_destination
         from rhrvpy.report._recording import Subject, write_report
 
+        path = checked_destination(path, (".html", ".htm"))
         spectrum: dict[str, Any] = {"method": method, "bands": bands, **options}
         settings = Settings(
             _checks.convention(convention),

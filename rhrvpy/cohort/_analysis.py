@@ -66,12 +66,8 @@ class Settings:
 
     def recipe(self) -> Recipe:
         spectrum = {k: v for k, v in self.frequency_domain.items() if k not in ("method", "bands")}
-        time = {k: v for k, v in self.time_domain.items() if k != "across_holes"}
-        if "segment" in time:
-            time["segment"] = _checks.seconds("segment", time["segment"])
-        return Recipe(
-            resolve_bands(self.bands, self.convention), self.method, spectrum, time, self.nonlinear
-        )
+        bands = resolve_bands(self.bands, self.convention)
+        return Recipe.of(bands, self.method, spectrum, self.time_domain, self.nonlinear)
 
     def described(self) -> dict[str, Any]:
         """As plain data, with the version whose defaults fill in the rest."""
@@ -114,6 +110,11 @@ def prepare(raw: Beats, labels: Any, settings: Settings) -> Prepared:
     if settings.clean is not None:
         own, options = _split(settings.clean, "method", "replace", "window", "drop_first")
         beats, kept = clean(raw, labels, **own, options=options)
+    if kept.size > 20 and kept.mean() < 0.05:
+        raise TooShortError(
+            f"cleaning leaves {kept.sum()} of {kept.size} beats, whose typical interval is "
+            f"{np.nanmedian(raw.rr):.0f} ms. Check the limits; rats need the preset 'rat'"
+        )
     beats = cleaned = beats[kept]
     if settings.detrend is not None:
         own, options = _split(settings.detrend, "method")
@@ -125,7 +126,7 @@ def indices_of(beats: Beats, settings: Settings) -> dict[str, float]:
     intervals, recipe = beats.intervals(_checks.convention(settings.convention)), settings.recipe()
     remedy = "Leave it out with --drop-first, or clean={'drop_first': True} in Python"
     warn_of_gaps_taken_for_intervals(intervals, remedy)
-    indices = recipe.indices(intervals, settings.time_domain.get("across_holes", False))
+    indices = recipe.indices(intervals)
     if settings.time_frequency is not None:
         own, options = _split(settings.time_frequency, "method")
         try:

@@ -9,7 +9,7 @@ from rhrvpy.io import _guess
 from rhrvpy.io._cells import Column, column_of
 from rhrvpy.io._clock import DAY, Clock, numeric_clock, running_clock, unix_time
 from rhrvpy.io._dropouts import EXACT
-from rhrvpy.io._names import role, unit_in
+from rhrvpy.io._names import names_a_clock, role, unit_in
 
 _SCALES = (1.0, 1e-3, 1e-6, 1e-9, float(DAY))
 _USUAL_PACE = (0.6, 2.5)  # seconds on the clock for each second of intervals
@@ -33,6 +33,13 @@ def _fitting_scale(values: Floats, seconds: Floats, scales: tuple[float, ...]) -
     return None
 
 
+def _resampled(clock: Floats, seconds: Floats) -> bool:
+    """Whether the clock ticks evenly while the intervals get ahead of it or fall behind."""
+    if not _guess.is_even(clock) or np.ptp(seconds) < EXACT:
+        return False
+    return bool(np.ptp(clock - np.cumsum(seconds)) > clock[1] - clock[0])
+
+
 def _fitted(column: Column, seconds: Floats, insisted: bool) -> Clock | None:
     """The column as the clock of these intervals; None if it is none."""
     written = running_clock(column) if column.holds == "clock" else None
@@ -43,11 +50,11 @@ def _fitted(column: Column, seconds: Floats, insisted: bool) -> Clock | None:
     named = _guess.SECONDS_IN.get(unit_in(column.name) or "")
     scales = (1.0,) if written else (named,) if named else _SCALES
     scale = _fitting_scale(values[rows], seconds[rows], scales)
-    if scale and (not _guess.is_even(values[rows]) or np.ptp(seconds[rows]) < EXACT):
+    if scale and not _resampled(values[rows] * scale, seconds[rows]):
         return written or numeric_clock(values, scale)
     misfit = f"the times in column {column.title!r} do not advance with the intervals"
     claimed = (written or role(column.name) == "times") and unit_in(column.name) != "samples"
-    if claimed and not (scale or insisted):
+    if claimed and not insisted:
         raise HRVError(
             f"{misfit}, so these may not be successive beats; if they are, state column="
         )
@@ -73,7 +80,7 @@ def clock_beside(
         for column in others
         if role(column.name) not in ("other", "rate")
         and _guess.is_clock(column)
-        and not _guess.counts_rows(column)
+        and (names_a_clock(column.name) or not _guess.counts_rows(column))
     ]
     # A date or time of day comes first, as a count since the start may leave dropouts out.
     candidates.sort(key=lambda c: c.holds != "clock" and not np.nanmax(c.floats) > 6e8)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
+from rhrvpy._beats import HOLE
 from rhrvpy._table import beat_table, times_from_intervals
 from rhrvpy._types import Floats, Ints, Mask
 
 EXACT = 0.01
 """Seconds within which a clock agrees with the intervals if it gives the beats' own times."""
-_HOLE = 0.05  # s: longer than any rounding, shorter than any heart's interval
 _LASTING = 16  # rows for which the clock must stay ahead
 _DRIFT = 2e-4  # s a row by which two clocks may part
 
@@ -78,7 +78,7 @@ def ending_times(
 
 def opens_run(time: Floats, rr: Floats) -> Mask:
     """Whether each interval begins at a beat that the row before does not give."""
-    return ~np.isnan(rr) & ~(np.diff(time, prepend=np.nan) - rr / 1000 < _HOLE)
+    return ~np.isnan(rr) & ~(np.diff(time, prepend=np.nan) - rr / 1000 < HOLE)
 
 
 def table_of_intervals(time: Floats, rr: Floats, opening: Mask) -> tuple[pd.DataFrame, Ints]:

@@ -49,3 +49,9 @@ def role(name: str) -> Role | None:
 def unit_in(name: str) -> str | None:
     found = set(words(name.replace("'s", "")))
     return next((unit for unit, known in _UNITS.items() if found & set(known.split())), None)
+
+
+def names_a_clock(name: str) -> bool:
+    """Whether 1, 2, 3 under this name are seconds; under "beat" they only count the rows."""
+    counters = {"beat", "beats", "peak", "peaks", "rpeak", "rpeaks", "qrs", "epoch", "index", "idx"}
+    return role(name) == "times" and not counters & set(words(name))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
+from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats
 
 if TYPE_CHECKING:
@@ -23,6 +24,8 @@ WIDE, SQUARE, PLAIN = (9, 3.6), (5.2, 5), (6.4, 4.2)
 def axes(ax: Any, size: tuple[float, float] = PLAIN, projection: str | None = None) -> Any:
     """The given axes, or those of a new pyplot figure."""
     if ax is not None:
+        if not hasattr(ax, "set_xlabel"):
+            raise HRVError(f"ax must be one of matplotlib's Axes, not a {type(ax).__name__}")
         return ax
     import matplotlib.pyplot as plt
 

@@ -63,9 +63,9 @@ def spectrum(
     return _spectra.spectrum(ax, found.freq, found.density, bands, found.calibrated, log=log)
 
 
-def band_power(ax: Any, clock: Clock, found: TimeFrequency) -> Any:
+def band_power(ax: Any, clock: Clock, found: TimeFrequency, bands: Bands) -> Any:
     return _series.band_power(
-        ax, clock, found.time, found.bands, "ms²" if found.calibrated else "RHRV scale"
+        ax, clock, found.time, found.resolved(bands), "ms²" if found.calibrated else "RHRV scale"
     )
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rhrvpy import _checks
 from rhrvpy._beats import GAP, Beats
-from rhrvpy._errors import HRVError
+from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Mask
 from rhrvpy.preprocess import _ectopic
 from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
@@ -66,7 +66,14 @@ def _by_rhrv(beats: Beats, limits: FilterLimits) -> dict[str, Mask]:
 
 def _by_label(beats: Beats, labels: Any) -> dict[str, Mask]:
     """A beat that is not sinus spoils the intervals on both its sides. "?" marks one interval."""
+    if not labels.isin(list("NLR/?")).any():  # the user's own labels, such as conditions A and B
+        return {}
     abnormal = np.asarray(labels.isin(_NOT_SINUS))
+    if abnormal.size > 20 and abnormal.mean() > 0.2:
+        warn(
+            f"the column label marks {abnormal.mean():.0%} of the beats as not sinus; if it does "
+            "not hold WFDB's symbols, pass labels=False"
+        )
     following = np.append(False, abnormal[:-1]) & beats.follows_previous_row()
     return {"label": abnormal | np.asarray(labels.isin(["?"])), "after label": following}
 

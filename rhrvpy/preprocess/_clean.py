@@ -63,7 +63,9 @@ def clean(
         rr[wanted] = _estimates(beats, good, wanted, replace, window)
         keep |= wanted
     if _checks.flag("drop_first", drop_first):
-        keep[np.argmax(keep)] = False
+        # Only RHRV's filter judges the first interval, and it leaves a copy in the row before.
+        first = np.argmax(keep if "rhrv" in reasons else ~np.isnan(beats.rr))
+        keep[: first + 1] = False
     elif "rhrv" in reasons and keep.size > 1 and keep[0] and not keep[1] and np.isnan(rr[0]):
         others = [
             flags[1] for reason, flags in reasons.items() if reason not in ("rhrv", "last beat")

@@ -8,7 +8,7 @@ import numpy as np
 
 from rhrvpy import _checks
 from rhrvpy._beats import GAP, Beats, Intervals
-from rhrvpy._errors import HRVError, TooShortError
+from rhrvpy._errors import HRVError, TooShortError, warn
 from rhrvpy._types import Floats
 from rhrvpy.preprocess._resample import resample
 from rhrvpy.spectral._band_cover import Node
@@ -132,7 +132,10 @@ def detrend(beats: Beats, method: str, options: Mapping[str, Any]) -> tuple[Beat
     usable = beats.rr <= 1000 * GAP
     trend = np.where(usable, np.interp(beats.time, intervals.time, slow), np.nan)
     rr = np.where(usable, beats.rr - trend + slow.mean(), beats.rr)
-    if (rr <= 0).any():
-        at = beats.time[np.argmax(rr <= 0)]
-        raise HRVError(f"an artifact near {at:g} s drags the trend too far; clean the beats first")
+    if (lost := rr <= 0).any():
+        cause = f"an artifact near {beats.time[lost.argmax()]:g} s drags the trend too far"
+        if lost.mean() > 0.001:
+            raise HRVError(f"{cause}; clean the beats first")
+        warn(f"left out {lost.sum()} intervals that detrending makes negative: {cause}")
+        rr[lost] = np.nan
     return replace(beats, rr=rr), trend

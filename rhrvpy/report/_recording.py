@@ -143,7 +143,9 @@ def _pictures(
         "Time-frequency": [
             (
                 "Each band's power over time.",
-                subject.shaded(lambda ax: _recording.band_power(ax, clock, over_time())),
+                subject.shaded(
+                    lambda ax: _recording.band_power(ax, clock, over_time(), recipe.bands)
+                ),
             ),
             (
                 "Power by time and frequency.",

@@ -1,5 +1,6 @@
 """Frequency bands and the power in them."""
 
+import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -71,6 +72,13 @@ def resolve_bands(bands: BandsLike, convention: Convention) -> Bands:
         _checks.choice("a band's name", name, BAND_NAMES)
         resolved[name] = _checks.interval(f"bands[{name!r}]", edges)
         _checks.number(f"the lower edge of {name}", resolved[name][0], at_least=0)
+    used = [name for name in BAND_NAMES if resolved[name][0] < resolved[name][1]]
+    for lower, upper in itertools.combinations(used, 2):
+        if resolved[lower][1] > resolved[upper][0]:
+            warn(
+                f"{lower} ends at {resolved[lower][1]:g} Hz, but {upper} begins at "
+                f"{resolved[upper][0]:g}, so Total and the shares count some power twice"
+            )
     return resolved
 
 

@@ -228,6 +228,18 @@ def reaching(bands: Bands, method: str, options: Mapping[str, Any]) -> dict[str,
     return {"max_freq": max(0.5, top), **options}
 
 
+def _warn_of_leakage(intervals: Intervals, indices: Mapping[str, float], bands: Bands) -> None:
+    """Each hole spreads about one beat's share of all the power evenly over the frequencies."""
+    holes = np.count_nonzero(~intervals.adjacent[1 + intervals.first_is_copy :])
+    if holes and indices["HF"] > 0:
+        share_of_spectrum = (bands["HF"][1] - bands["HF"][0]) * 120 / _rmath.mean(intervals.hr)
+        if indices["Total"] * holes / intervals.rr.size * share_of_spectrum > 0.2 * indices["HF"]:
+            warn(
+                f"beats are missing in {holes} places, through which Lomb-Scargle leaks slow power "
+                "into LF and HF; detrend first, or use another method"
+            )
+
+
 def frequency_domain(
     intervals: Intervals, method: str, bands: Bands, options: Mapping[str, Any]
 ) -> dict[str, float]:
@@ -237,5 +249,9 @@ def frequency_domain(
     except TooShortError as error:
         warn(f"the frequency-domain indices are NaN: {error}")
         indices = unknown_indices()
+    if method == "lomb":
+        _warn_of_leakage(intervals, indices, bands)
+    if bands["HF"][1] <= 0.5 and intervals.rr.size and _rmath.mean(intervals.hr) > 240:
+        warn("the heart rate is over 240 bpm, but the bands are a human's; for rats, use 'rat'")
     indices["coverage"] = intervals.coverage()
     return indices

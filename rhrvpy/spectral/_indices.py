@@ -51,17 +51,24 @@ def peak_frequency(spectrum: Spectrum, inside: slice) -> float:
     return float(spectrum.freq[inside.start + best])
 
 
-def resolved(power: float, name: str, edges: tuple[float, float], spectrum: Spectrum) -> float:
-    """A band's power, or NaN with a warning if the spectrum is too coarse for it."""
+def too_coarse(name: str, edges: tuple[float, float], duration: float, calibrated: bool) -> bool:
+    """Whether so short a signal makes a band's power NaN. Warns of that.
+
+    RHRV reports whatever falls in the band, so under its scalings the number stands.
+    """
     low, high = edges
     needed = 4 / (low + high) if high > low else 0  # two cycles at the band's centre
-    if spectrum.duration < needed:
-        # RHRV reports whatever falls in the band, so under its scalings the number stands.
-        power = math.nan if spectrum.calibrated else power
-        verdict = "NaN" if math.isnan(power) else "unreliable"
+    if duration < needed:
+        verdict = "NaN" if calibrated else "unreliable"
         warn(f"{name} is {verdict}: that band needs a recording, and windows, of {needed:.0f} s")
-    elif math.isnan(power):
-        warn(f"{name} is NaN: the spectrum has no frequency from {low:g} to {high:g} Hz")
+    return duration < needed and calibrated
+
+
+def _resolved(power: float, name: str, edges: tuple[float, float], spectrum: Spectrum) -> float:
+    if too_coarse(name, edges, spectrum.duration, spectrum.calibrated):
+        return math.nan
+    if math.isnan(power):
+        warn(f"{name} is NaN: the spectrum has no frequency from {edges[0]:g} to {edges[1]:g} Hz")
     return power
 
 
@@ -73,7 +80,7 @@ def band_indices(
     for name, (low, high) in bands.items():
         inside = spectrum.within(low, high)
         own = raw[name] if raw else spectrum.power_in(inside) if low < high else 0.0
-        power[name] = resolved(own, name, (low, high), spectrum)
+        power[name] = _resolved(own, name, (low, high), spectrum)
         has_peak = low < high and not math.isnan(power[name])
         peaks[f"peak{name}"] = peak_frequency(spectrum, inside) if has_peak else math.nan
         if not math.isnan(own):

@@ -15,6 +15,7 @@ from rhrvpy.spectral import _cwt, _short_time
 from rhrvpy.spectral._autoregressive import fit_ar
 from rhrvpy.spectral._band_cover import disjoint_cover, rhrv_cover
 from rhrvpy.spectral._bands import Bands, Spectrum, highest_edge, sampling_rate
+from rhrvpy.spectral._indices import too_coarse
 from rhrvpy.spectral._lomb import lomb_scargle
 from rhrvpy.spectral._periodogram import remove_line
 from rhrvpy.spectral._wavelet_packets import packet_power
@@ -46,6 +47,15 @@ class TimeFrequency:
     """Seconds of signal behind each value."""
     spectrogram: Callable[[], tuple[Floats, Floats]] | None = None
     """Frequencies, and the density with a row a time. It is large, so it is made on demand."""
+
+    def resolved(self, edges: Bands) -> dict[str, Floats]:
+        """The bands' power; NaN, with a warning, for any that the windows are too short for."""
+        return {
+            name: power * np.nan
+            if too_coarse(name, edges[name], self.duration, self.calibrated)
+            else power
+            for name, power in self.bands.items()
+        }
 
 
 def _with_gaps_as_nan(signal: Tachogram, values: Floats) -> Floats:

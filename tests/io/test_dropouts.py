@@ -138,3 +138,20 @@ def test_fit_keeps_a_pause(saved, fit_file):
         rhrvpy.read(saved(fit_file(messages[:1]), "a.fit"))
     with pytest.raises(HRVError, match="cut short"):
         rhrvpy.read(saved(fit_file(messages)[:-9], "a.fit"))
+
+
+@pytest.mark.parametrize("first", [0, 1, 1.6e9])
+def test_a_row_a_second_is_not_a_row_a_beat(first, saved):
+    with pytest.raises(HRVError, match="may not be successive"):
+        read(saved, first + np.arange(RR.size))
+
+
+def test_whole_seconds_at_60_bpm_are_a_rough_clock(saved):
+    rr = np.tile([980, 1020], 20)
+    assert read(saved, np.arange(1, 41), rr)["rr"].tolist()[1:] == rr.tolist()
+
+
+@pytest.mark.parametrize("name", ["Beat", "beat #", "Index", ""])
+def test_a_count_of_the_rows_is_no_clock(name, saved):
+    text = pd.DataFrame({name: np.arange(RR.size), "RR": RR}).to_csv(index=False)
+    assert rhrvpy.read(saved(text))["rr"].tolist()[1:] == RR.tolist()

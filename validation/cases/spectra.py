@@ -57,7 +57,7 @@ def cases() -> Iterator[Case]:
                 _psd(REAL[name], method, **({"to": 0.1} if method == "lomb" else {})),
             )
     yield Case("a gap, with the mean", _psd(TROUBLED["gap"], "pgram", 1, detrend=False))
-    with_mean = {"spans": [7, 7, 2], "pad": 0.3, "fast": False, "detrend": False}
+    with_mean: dict[str, Any] = {"spans": [7, 7, 2], "pad": 0.3, "fast": False, "detrend": False}
     yield Case("smoothed, with the mean", _psd(CLEAN, "pgram", **with_mean))
     yield Case("ar by Burg's method", _psd(CLEAN, "ar", m="burg"))
     yield Case("periods", _psd(CLEAN, "lomb", 1, type="period", from_=2.5, to=100))
