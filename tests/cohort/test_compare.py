@@ -65,3 +65,9 @@ def test_what_cannot_be_tested_is_nan_and_counts_in_no_correction():
 def test_bad_arguments(arguments, message):
     with pytest.raises(HRVError, match=message):
         rhrvpy.compare_groups(table_of(a=[1, 2, 4], b=[3, 4, 6]), **arguments)
+
+
+def test_values_constant_within_groups_are_not_taken_for_normal():
+    table = pd.DataFrame({"group": list("aabb"), "Vmax": [3.0, 3.0, 4.0, 4.0]})
+    found = rhrvpy.compare_groups(table).iloc[0]
+    assert (found["test"], found["p_value"]) == ("Kruskal-Wallis", pytest.approx(0.0832645167))

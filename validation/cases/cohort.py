@@ -83,8 +83,7 @@ def draw(random: Random) -> Case:
         typeAnalysis=["wavelet"],
         freqhr=[2],
     )
-    return Case(
-        "drawn",
-        [call("RHRVEasy", folders=[Scratch(name) for name in rates], size=70, **options)],
-        files,
-    )
+    steps = [call("RHRVEasy", folders=[Scratch(name) for name in rates], size=70, **options)]
+    again = call("RHRVEasyStats", correctionMethod=random.choice(list(CORRECTIONS)))
+    saved = call("SaveHRVIndices", saveHRVIndicesInPath=Scratch())
+    return Case("drawn", steps + random.choice([[], [], [again], [saved]]), files)

@@ -1,13 +1,15 @@
-"""RHRVEasy's nonlinear indices, with a recording for each of its fall-backs."""
+"""RHRVEasy's nonlinear indices, with a recording for each of its fall-backs.
+
+There are no random cases: for about one file in fifty, the last bit of a curve decides where RHRV's
+scaling region ends.
+"""
 
 from collections.abc import Iterable, Iterator
-from random import Random
 
 import numpy as np
 
 from rhrvpy.validation._case import Case, Scratch, call
 from rhrvpy.validation._recordings import Recording
-from rhrvpy.validation.cases._common import some
 
 
 def as_file(intervals: Iterable[float]) -> bytes:
@@ -69,19 +71,3 @@ def cases() -> Iterator[Case]:
     }
     options = {"size": 100, "correctionMethod": "none", "typeAnalysis": "wavelet"}
     yield study("nonlinear, 3 groups", three, 3, nonLinear=True, **options)
-
-
-def draw(random: Random) -> Case:
-    files = {}
-    for path in ("a/1.txt", "a/2.txt", "b/1.txt", "b/2.txt"):
-        bpm = random.randint(50, 130)
-        recording = Recording(
-            seconds=random.randint(1500, 2500) * 60 // bpm,
-            seed=random.randrange(10**6),
-            bpm=bpm,
-            sampling=random.choice([128, 250, 360, 1000]),
-            ectopic=random.choice([0, 0.02]),
-        )
-        files[path] = _simulated(recording, random.choice([0.2, 0.5, 1, 1]))
-    options = some(random, doRQA=[True])
-    return study("drawn", files, random.randrange(10**6), nonLinear=True, **options)

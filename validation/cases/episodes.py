@@ -163,4 +163,7 @@ def draw(random: Random) -> Case:
         ]
     )
     steps = [*interpolated(recording, freqhr=random.choice([1, 4, 5.5])), add, *_FOURIER, last]
+    if random.random() < 0.1:
+        stored = [call(name, name=Scratch("a")) for name in ("WriteToFile", "ReadFromFile")]
+        steps[-1:] = [call("SetVerbose", Verbose=random.random() < 0.5), *stored]
     return Case("drawn", steps)

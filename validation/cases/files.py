@@ -206,4 +206,6 @@ def draw(random: Random) -> Case:
     scale, times = random.choice([1, 0.001]), recording.times()
     function, values = ("LoadBeatAscii", times) if kind == 5 else ("LoadBeatRR", np.diff(times))
     step = call(function, RecordName="r.txt", scale=scale, **_HERE)
+    if kind == 6 and random.random() < 0.3:
+        step = call("LoadBeat", fileType="RR", Recordname="r.txt", scale=scale, **_HERE)
     return Case("drawn", [step], _text(random, values / scale, decimals))

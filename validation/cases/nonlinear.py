@@ -278,8 +278,29 @@ _DRAWS: tuple[Callable[[Random, float], list[Step]], ...] = (
 )
 
 
+def _draw_helper(random: Random) -> Step:
+    """One of the functions that build delay vectors or count their matches."""
+    m, tau = random.randint(2, 5), random.randint(1, 4)
+    data: dict[str, Any] = {
+        "Data": [random.randint(0, 30) / 4 for _ in range(80)],
+        "m": m,
+        "tau": tau,
+    }
+    return random.choice(
+        [
+            call("BuildTakens", embeddingDim=m, timeLag=tau),
+            call("BuildTakensVector", **data),
+            call("IntegralCorrelation", **data, r=random.randint(0, 12) / 4),
+            call("AvgIntegralCorrelation", **data, r=random.randint(0, 12) / 4),
+            call("CalculateRfromCorrelation", **data, Cra=0.005, Crb=0.75),
+        ]
+    )
+
+
 def draw(random: Random) -> Case:
     source = draw_recording(random, 300, 700)
+    if random.random() < 0.1:
+        return _case("drawn", source, _draw_helper(random))
     radius = _draw_radius(random, source)
     before = _draw_denoising(random, radius) if random.random() < 0.2 else []
     steps = random.choice(_DRAWS)(random, radius)

@@ -92,10 +92,16 @@ def draw(random: Random) -> Case:
     recording = draw_recording(random, 250, 400, gaps=False)
     if random.random() < 0.3 and recording.bpm < 150:
         return Case("drawn", _nonlinear(recording, random.choice(list(_NONLINEAR))))
+    moments = [recording.start + random.randrange(200) for _ in range(2)]
     last = random.choice(
         [
             [call("PlotNIHR")],
             [call("PlotHR")],
+            [
+                call("AddEpisodes", InitTimes=moments, Tags=["a", "b"], Durations=20, Values=0),
+                call("PlotHR"),
+                call("OverplotEpisodes", Indexes=[1, 2], eplim=[60, 80], ymark=[79, 80]),
+            ],
             [
                 call(
                     "PlotSpectrogram",
