@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rhrvpy import _checks
+from rhrvpy._errors import warn
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import analysis, beat_column, section, stored_fluctuation
 from rhrvpy.compat._plots._curves import plot_if
@@ -17,7 +18,7 @@ from rhrvpy.plot import _scaling
 def CalculateDFA(
     HRVData: HRVData,
     indexNonLinearAnalysis: int | None = None,
-    windowSizeRange: Sequence[int] = (10, 300),
+    windowSizeRange: Sequence[float] = (10, 300),
     npoints: int = 25,
     doPlot: bool = True,
 ) -> HRVData:
@@ -25,7 +26,11 @@ def CalculateDFA(
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     sizes = checked_window_sizes("windowSizeRange", windowSizeRange, "npoints", npoints)
     say(HRVData, f"Detrended fluctuation analysis at {sizes.size} window sizes")
-    found = fluctuation(beat_column(HRVData, "niHR"), sizes)
+    rate, found = beat_column(HRVData, "niHR"), np.full(sizes.size, np.nan)
+    fitting = max(int(np.count_nonzero(sizes <= rate.size)), 1)
+    found[:fitting] = fluctuation(rate, sizes[:fitting])
+    if fitting < sizes.size:
+        warn(f"windows of over {rate.size} beats do not fit; as in RHRV, they are NaN and not used")
     fields = {
         "window.sizes": simplified(sizes.astype(float)),
         "fluctuation.function": simplified(found),
@@ -48,8 +53,11 @@ def EstimateDFA(
     asked = (
         None if regressionRange is None else _checks.interval("regressionRange", regressionRange)
     )
-    alpha, used, fitted = scaling_exponent(sizes, fluctuations, *(asked or (sizes[0], sizes[-1])))
-    fit = RList({"x": used.astype(float), "y": named_vector(fitted, range(1, used.size + 1))})
+    low, high = asked or (sizes[0], sizes[-1])
+    known = ~np.isnan(fluctuations)
+    alpha, used, fitted = scaling_exponent(sizes[known], fluctuations[known], low, high)
+    in_range = sizes[(sizes >= low) & (sizes <= high)].astype(float)
+    fit = RList({"x": in_range, "y": named_vector(fitted, range(1, used.size + 1))})
     entry = {"range": asked and np.array(asked), "estimate": RNumber(alpha, {"fitted": fit})}
     estimates = section(
         analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis).dfa, "statistic"

@@ -8,6 +8,7 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats, Mask
+from rhrvpy.compat._r_text import as_character
 from rhrvpy.compat._values import HRVData
 
 
@@ -39,8 +40,14 @@ def spans(episodes: pd.DataFrame) -> tuple[Floats, Floats]:
     return starts, starts + _checks.vector("Episodes.Duration", episodes["Duration"].to_numpy())
 
 
+def as_tags(values: Any) -> list[str]:
+    """As text, the way R compares them: the number 1.0 is the tag "1"."""
+    given = np.atleast_1d(np.array(values, dtype=object)).tolist()
+    return [tag if isinstance(tag, str) else as_character(tag) for tag in given]
+
+
 def _with_tags(episodes: pd.DataFrame, tags: list[str]) -> Mask:
-    own = [str(tag) for tag in episodes["Type"].tolist()]
+    own = as_tags(episodes["Type"])
     if absent := [tag for tag in tags if tag not in own]:
         warn(f"no episode has the tag {absent[0]!r}; the tags are {', '.join(dict.fromkeys(own))}")
     return np.array([tag in tags for tag in own], dtype=bool)
@@ -51,23 +58,34 @@ def tagged(hrv: HRVData, tag: Any) -> pd.DataFrame:
     episodes = episodes_of(hrv)
     if np.size(tag) != 1:
         raise HRVError(f"one tag is needed here, not {tag!r}")
-    tag = str(np.ravel(tag)[0])
+    tag = as_tags(tag)[0]
     return episodes[_with_tags(episodes, [tag])] if tag else episodes
 
 
 def selected(episodes: pd.DataFrame, tags: Any, indexes: Any) -> Mask:
-    """Which episodes have one of the tags or indexes. "all" in either selects all."""
-    tags, indexes = (
-        [] if each is None else np.atleast_1d(each).tolist() for each in (tags, indexes)
-    )
-    if "all" in tags + indexes:
+    """Which episodes have one of the tags or indexes. "all", first in either, selects all."""
+    tags = [] if tags is None else as_tags(tags)
+    indexes = np.atleast_1d([] if indexes is None else indexes)
+    if "all" in tags[:1] + indexes[:1].tolist():
         return np.ones(len(episodes), dtype=bool)
-    rows = _with_tags(episodes, [str(tag) for tag in tags])
-    for index in indexes:
-        if _checks.number("Indexes", index) < 1:
-            raise HRVError(f"Indexes count from 1, as in R, so one cannot be {index}")
-        if index > len(episodes):
-            warn(f"there is no episode {index}, only {len(episodes)}")
+    return _with_tags(episodes, tags) | _at_indexes(len(episodes), indexes)
+
+
+def _at_indexes(count: int, indexes: Any) -> Mask:
+    if indexes.dtype == bool:
+        if indexes.size != count:
+            raise HRVError(f"Indexes has {indexes.size} truth values for {count} episodes")
+        return np.asarray(indexes)
+    numbers = [_checks.number("Indexes", index) for index in indexes.tolist()]
+    if inverted := bool(numbers) and max(numbers) < 0:
+        warn("as in R, negative Indexes select every episode but those")
+        numbers = [-number for number in numbers]
+    rows = np.zeros(count, dtype=bool)
+    for index in numbers:
+        if index < 1:
+            raise HRVError(f"Indexes count from 1, as in R, so one cannot be {index:g}")
+        if index > count:
+            warn(f"there is no episode {index:g}, only {count}")
         else:
             rows[_checks.integer("Indexes", index) - 1] = True
-    return rows
+    return rows ^ inverted

@@ -10,6 +10,7 @@ from rhrvpy._errors import HRVError, warn
 from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
 from rhrvpy.compat._episode_table import (
     add_episodes,
+    as_tags,
     episodes_of,
     selected,
     spans,
@@ -24,7 +25,7 @@ _COLUMNS = {"InitTimes": "InitTime", "Tags": "Type", "Durations": "Duration", "V
 
 def _column(name: str, values: Any) -> Any:
     if name.endswith("Tags"):
-        return np.array([str(tag) for tag in np.atleast_1d(values)], dtype=object)
+        return np.array(as_tags(values), dtype=object)
     if name.endswith("Values"):  # RHRV never computes with these, so they may be text or NA
         given = np.atleast_1d(values)
         return given if given.dtype.kind in "fi" else pd.Series(given).infer_objects().to_numpy()
@@ -52,6 +53,8 @@ def AddEpisodes(
     """Add episodes, with times and durations in seconds. One value may serve for all."""
     given = dict(zip(_COLUMNS, (InitTimes, Tags, Durations, Values), strict=True))
     columns = {name: _column(name, required(name, values)) for name, values in given.items()}
+    if not columns["InitTimes"].size:
+        return HRVData
     count = max(values.size for values in columns.values())
     new = {_COLUMNS[name]: _recycled(name, values, count) for name, values in columns.items()}
     add_episodes(HRVData, pd.DataFrame(new, copy=False))
@@ -88,7 +91,8 @@ def GenerateEpisodes(
     if (end < start).any():
         warn(f"{(end < start).sum()} new episodes end before they start, and so hold nothing")
     add_episodes(
-        HRVData, old.assign(InitTime=start, Duration=end - start, Type=NewTag or old["Type"])
+        HRVData,
+        old.assign(InitTime=start, Duration=end - start, Type=as_tags(NewTag)[0] or old["Type"]),
     )
     say(HRVData, f"Made {len(old)} episodes from others; there are now {len(HRVData.Episodes)}")
     return HRVData

@@ -17,8 +17,13 @@ AnalysisKind = Literal["FreqAnalysis", "NonLinearAnalysis"]
 def beat_column(hrv: HRVData, name: Literal["Time", "niHR", "RR"], *, copy: bool = True) -> Floats:
     """Without `copy`, the caller must neither change the array nor keep it."""
     beat = hrv._peek("Beat")
-    if not isinstance(beat, pd.DataFrame) or "Time" not in beat:
+    if beat is None:
         raise HRVError("there are no beats yet; load some with LoadBeat or one of its kin")
+    if not isinstance(beat, pd.DataFrame) or "Time" not in beat:
+        raise HRVError(
+            "Beat must be a DataFrame with RHRV's columns, Time, niHR and RR. To keep the rows of "
+            "a beat table, use hrv.Beat = hrv.Beat.loc[table.index]"
+        )
     if name not in beat:
         raise HRVError(f"Beat has no {name} yet; call BuildNIHR first")
     return _checks.vector(f"Beat.{name}", beat[name].to_numpy(), copy=copy)

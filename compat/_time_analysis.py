@@ -3,7 +3,14 @@
 from rhrvpy import _checks
 from rhrvpy._beats import warn_of_gaps_taken_for_intervals
 from rhrvpy._errors import warn
-from rhrvpy._time_domain import RHRV_INDICES, checked_bins, histogram, segments, time_domain
+from rhrvpy._time_domain import (
+    BIN_WIDTH,
+    RHRV_INDICES,
+    checked_bins,
+    histogram,
+    segments,
+    time_domain,
+)
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import intervals_of
 from rhrvpy.compat._values import HRVData, RList, na_where_nan
@@ -23,7 +30,7 @@ def CreateTimeAnalysis(
     TINN and HRVi has `numofbins` bins, or else bins of `interval` ms.
     """
     size = _checks.number("size", size, above=0)
-    width = _checks.number("interval", interval, above=0)
+    width = BIN_WIDTH if numofbins else _checks.number("interval", interval, above=0)
     bins = checked_bins("numofbins", numofbins)
     beats = intervals_of(HRVData, copy=False)
     warn_of_gaps_taken_for_intervals(beats, "Drop it with hrv.Beat = hrv.Beat.iloc[1:]")

@@ -211,9 +211,9 @@ class HRVData(RList):
         fields = dict(zip(self._names or (), self._items, strict=False))
         beat = fields.get("Beat")
         parts = ["no beats"]
-        if isinstance(beat, pd.DataFrame) and "Time" in beat and len(beat):
-            minutes = (beat["Time"].iloc[-1] - beat["Time"].iloc[0]) / 60
-            parts = [f"{len(beat)} beats in {minutes:.1f} min ({', '.join(map(str, beat))})"]
+        if isinstance(beat, pd.DataFrame | RList) and "Time" in beat and np.size(beat["Time"]):
+            time, columns = np.ravel(beat["Time"]), ", ".join(map(str, beat.keys()))
+            parts = [f"{time.size} beats in {(time[-1] - time[0]) / 60:.1f} min ({columns})"]
         if "HR" in fields:
             parts.append(f"HR at {_glance(fields.get('Freq_HR'))} Hz")
         for name in ("Episodes", "TimeAnalysis", "FreqAnalysis", "NonLinearAnalysis"):

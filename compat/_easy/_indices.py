@@ -13,7 +13,7 @@ import numpy as np
 from rhrvpy._errors import HRVError, collect_warnings, warn
 from rhrvpy._time_domain import RHRV_INDICES
 from rhrvpy.compat import _psd
-from rhrvpy.compat._calls import python_name
+from rhrvpy.compat._calls import complete_names, python_name
 from rhrvpy.compat._create import CreateFreqAnalysis, CreateHRVData
 from rhrvpy.compat._easy._nonlinear import Nonlinear
 from rhrvpy.compat._fields import band_edges, beat_column
@@ -72,7 +72,12 @@ def plan_for(format: str, wavelet: bool, given: Mapping[str, Any]) -> Plan:
     if wavelet:
         spectrum, energy = of(CalculatePowerBand) | {"type": "wavelet"}, {}
     else:
-        spectrum = of(_psd.CalculatePSD, _psd.estimator(options.get("method")))
+        estimate = _psd.estimator(options.get("method"))
+        # RHRV hands the estimator every argument, so a prefix of one of its names will do.
+        options = complete_names(
+            options, list(inspect.signature(estimate).parameters)[1:], "RHRVEasy"
+        )
+        spectrum = of(_psd.CalculatePSD, estimate)
         energy = of(_psd.CalculateEnergyInPSDBands)
         _check_edges(energy)
     plan = Plan(format, wavelet, loading, of(CreateTimeAnalysis), interpolation, spectrum, energy)

@@ -1,10 +1,12 @@
 """Loading episodes from text."""
 
+import pandas as pd
+
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, naming, warn
 from rhrvpy._types import PathLike
 from rhrvpy.compat._calls import rhrv_function, say
-from rhrvpy.compat._episode_table import add_episodes
+from rhrvpy.compat._episode_table import add_episodes, as_tags
 from rhrvpy.compat._loaders._store import record_file
 from rhrvpy.compat._values import HRVData
 from rhrvpy.io._cells import CLOCK
@@ -47,8 +49,12 @@ def LoadEpisodesAscii(
         text = read_text(file)
         table = episodes_in_text(_without_first_episode(text) if header else text)
         table["start"] -= seconds_of_day(began)
-        if Tag != "":
-            table = table[table["tag"] == str(Tag)]
+        if (codes := pd.to_numeric(table["tag"], errors="coerce")).notna().all():
+            table["tag"] = as_tags(codes)  # R reads them as numbers, so 02 is 2
+        if tag := as_tags(Tag)[0]:
+            table = table[table["tag"] == tag]
+            if not len(table):
+                warn(f"no episode has the tag {tag!r}")
         if (table["start"] < -DAY / 2).any():
             warn(
                 "episodes after midnight get negative times, as in RHRV; write their hours as 24, "

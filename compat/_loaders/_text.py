@@ -43,6 +43,8 @@ def _column(file: Path, kind: Literal["times", "intervals"]) -> Floats:
         ] or fitting
     if not (column := next(iter(fitting or columns), None)):
         raise HRVError("there is no column of numbers")
+    if column is not columns[0] and not column.name and not counts_rows(columns[0]):
+        warn(f"the first column does not look like {kind}, so a later one was read, unlike in RHRV")
     if role(column.name) == "rate":
         raise HRVError(f"column {column.name!r} holds a heart rate, not {kind}")
     if kind == "intervals":
@@ -108,7 +110,10 @@ def LoadBeatRR(
     datetime: str = "1/1/1900 0:0:0",
     verbose: bool | None = None,
 ) -> HRVData:
-    """Load the intervals in a text file's first column, which `scale` turns into seconds."""
+    """Load the intervals in a text file's first column, which `scale` turns into seconds.
+
+    If names or values show that the intervals are in another column, that one is read.
+    """
     scale, start = _checks.number("scale", scale, above=0), _start(datetime)
     file = record_file(RecordPath, RecordName)
     say(HRVData, f"Loading intervals from {file} at scale {scale:g}")

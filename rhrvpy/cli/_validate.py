@@ -116,6 +116,8 @@ def run(options: argparse.Namespace) -> int:
             if result.verdict == "differs":
                 print(f"# {result.detail}\n{result.case.reproducer()}\n")
     print(report.text())
+    if any(r.verdict == "differs" and "Load" in r.case.function for r in report.results):
+        print("RHRV misreads some files, where rhrvpy differs on purpose: see docs/differences.md")
     if options.out:
         content = report.json() if options.out.suffix.lower() == ".json" else report.markdown()
         write_bytes(options.out, content.encode())

@@ -93,11 +93,25 @@ def _cliffs_delta(first: Floats, second: Floats) -> float:
     return float((below + not_above).sum() / (first.size * second.size) - 1)
 
 
+def _as_printed(values: Floats) -> Floats:
+    return np.array([float(f"{value:.15g}") for value in values.tolist()])
+
+
+def _kruskal_wallis(samples: list[Floats]) -> tuple[float, float]:
+    """R ranks the exact values, but corrects for the ties among their first 15 digits."""
+    from scipy import stats
+
+    pooled = np.concatenate(samples)
+    correction = stats.tiecorrect(pooled) / stats.tiecorrect(_as_printed(pooled))
+    statistic = float(stats.kruskal(*samples).statistic * correction)
+    return statistic, float(stats.chi2.sf(statistic, len(samples) - 1))
+
+
 def omnibus_test(index: str, groups: Samples, significance: float) -> Test:
     from scipy import stats
 
     samples, count = list(groups.values()), sum(map(len, groups.values()))
-    if len(samples) < 2 or not np.ptp(np.concatenate(samples)):
+    if len(samples) < 2 or not np.ptp(_as_printed(np.concatenate(samples))):
         warn(f"{index} cannot be tested: it needs values that vary, in at least two groups")
         return Test(index, KRUSKAL, tuple(groups))
     if _look_normal(samples, significance):
@@ -107,7 +121,7 @@ def omnibus_test(index: str, groups: Samples, significance: float) -> Test:
             _hedges_g(*samples) if len(samples) == 2 else between / (between + count - len(samples))
         )
     else:
-        method, (statistic, p) = KRUSKAL, stats.kruskal(*samples)
+        method, (statistic, p) = KRUSKAL, _kruskal_wallis(samples)
         effect = _cliffs_delta(*samples) if len(samples) == 2 else statistic / (count - 1)
     return Test(index, method, tuple(groups), float(statistic), float(p), effect=float(effect))
 

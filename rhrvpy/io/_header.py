@@ -53,7 +53,15 @@ def first_data_line(head: list[str], delimiter: str, types: list[CellType]) -> i
             break
     if not found:
         raise HRVError("there are no rows of numbers or times")
-    return found[0]
+    above, first = (split(head[at], delimiter) for at in (max(found[0] - 1, 0), found[0]))
+    return found[0] - (found[0] > 0 and _has_only_a_remark(above, first))
+
+
+def _has_only_a_remark(cells: list[str], below: list[str]) -> bool:
+    """A first row such as "0.812 start": its value is written like the one below it."""
+    if len(cells) != len(below) or cell_type(cells[0]) != "number" or any(map(role, cells)):
+        return False
+    return len(cells[0]) > 2 and re.sub(r"\d", "0", cells[0]) == re.sub(r"\d", "0", below[0])
 
 
 def _split_names(line: str, delimiter: str, width: int) -> list[str]:

@@ -17,17 +17,16 @@ _BATCH = 2**15  # values: small enough to stay in the processor's cache
 
 def checked_window_sizes(range_name: str, size_range: Any, count_name: str, count: Any) -> Ints:
     # A line fits windows of two exactly, so their fluctuation is 0.
-    smallest, largest = (
-        _checks.integer(range_name, size, at_least=3, at_most=MAX_BEATS)
-        for size in _checks.interval(range_name, size_range)
-    )
+    smallest, largest = _checks.interval(range_name, size_range)
+    smallest = _checks.integer(range_name, smallest, at_least=3)
+    _checks.number(range_name, largest, at_most=MAX_BEATS)  # such as an eighth of the beats
     return window_sizes(smallest, largest, _checks.integer(count_name, count))
 
 
-def window_sizes(smallest: int, largest: int, count: int) -> Ints:
+def window_sizes(smallest: int, largest: float, count: int) -> Ints:
     """`count` sizes spread evenly in logarithm; the smallest unused ones replace repeats."""
-    if count > largest - smallest:
-        return np.arange(smallest, largest + 1)
+    if count >= largest - smallest + 1:
+        return np.arange(smallest, math.floor(largest) + 1)
     spread = 10 ** np.linspace(math.log10(smallest), math.log10(largest), count)
     sizes = np.unique(np.round(spread).astype(np.intp))
     unused = np.setdiff1d(np.arange(smallest, smallest + count), sizes)

@@ -71,3 +71,11 @@ def test_values_constant_within_groups_are_not_taken_for_normal():
     table = pd.DataFrame({"group": list("aabb"), "Vmax": [3.0, 3.0, 4.0, 4.0]})
     found = rhrvpy.compare_groups(table).iloc[0]
     assert (found["test"], found["p_value"]) == ("Kruskal-Wallis", pytest.approx(0.0832645167))
+
+
+def test_ties_are_those_that_r_counts():
+    """The p-value is kruskal.test's, for which the two values near 16 tie."""
+    madrr = [15.625, 15.625, 23.4375, 24.00000000000091, 16.000000000005286]
+    madrr += [15.625, 23.4375, 24.00000000000091, 16.000000000005343, 900]
+    table = pd.DataFrame({"group": list("aaaaabbbbb"), "MADRR": madrr})
+    assert rhrvpy.compare_groups(table)["p_value"][0] == pytest.approx(0.3367448329111, rel=1e-10)

@@ -26,7 +26,6 @@ def load(tmp_path):
         "0.812\r0.79\r1.045\r0.76".encode("utf-16"),
         "\ufeffMy file\nRR\n0,812\n0,79\n\n1,045\n0,76\n",
         "0.812 0.79 1.045 0.76",
-        "0,0.812\n0.812,0.79\n1.602,1.045\n2.647,0.76\n",
         "HR;rr\n74;0,812\n76;0,79\n57;1,045\n79;0,76\n",
     ],
 )
@@ -119,3 +118,19 @@ def test_episodes_that_rhrv_loses_or_misplaces_are_pointed_out(load):
     with pytest.warns(HRVWarning, match="after midnight"):
         hrv = load(compat.LoadEpisodesAscii, text, InitTime="23:00:00", header=False)
     assert hrv.Episodes["InitTime"].tolist() == [-82_200, 600, 4800]
+
+
+def test_a_remark_in_the_first_row_does_not_make_it_a_header(load):
+    found = load(compat.LoadBeatRR, "0.328 start\n0.388 1\n0.408 1\n0.5 1\n0.4 1\n")
+    assert found.Beat["Time"].tolist()[:3] == pytest.approx([0, 0.328, 0.716])
+
+
+def test_another_column_than_rhrvs_is_pointed_out(load):
+    with pytest.warns(HRVWarning, match="a later one was read"):
+        found = load(compat.LoadBeatRR, "0.8 0.8\n1.7 0.9\n2.4 0.7\n3.25 0.85\n")
+    assert found.Beat["Time"].iloc[-1] == pytest.approx(3.25)
+
+
+def test_tags_that_are_numbers_match_as_numbers(load):
+    text = "start tag duration\n00:00:10 1 20\n00:01:10 02 20\n"
+    assert load(compat.LoadEpisodesAscii, text, Tag=2).Episodes["InitTime"].tolist() == [70]

@@ -39,6 +39,7 @@ def cases() -> Iterator[Case]:
         {"typeAnalysis": "w", "wavelet": "la8", "bandtolerance": 0.005, "HFmax": 0.5},
         {"size": 100, "freqhr": 2, "spans": 5, "LFmin": 0.06, "correctionMethod": "holm"},
         {"significance": 1e-30},
+        {"size": 100, "span": 9, "tap": 0.4, "det": False},
     ]
     for folders in (two, three):
         for arguments in options:

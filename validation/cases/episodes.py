@@ -114,6 +114,17 @@ def cases() -> Iterator[Case]:
         "own function",
         [*start, call("AnalyzeHRbyEpisodes", func=_coefficient_of_variation, percent=True)],
     )
+    for which in (
+        {"Tags": ["a", "all"]},
+        {"Indexes": [-1, -2]},
+        {"Indexes": [True, False, True]},
+    ):
+        three = call(
+            "AddEpisodes", InitTimes=[5, 50, 90], Tags=["a", "b", "c"], Durations=9, Values=0
+        )
+        yield Case(f"{which}", [*built(CLEAN), three, call("RemoveEpisodes", **which)])
+    codes = call("AddEpisodes", InitTimes=[10, 50], Tags=[1.0, 2.0], Durations=10, Values=0)
+    yield Case("a number as tag", [*interpolated(CLEAN), codes, call("SplitHRbyEpisodes", Tag=1)])
     yield Case("absent tag", [*start, call("SplitHRbyEpisodes", Tag="absent")])
     yield Case("wavelets", [*start, *_WAVELET, call("SplitPowerBandByEpisodes")])
     quantiles = call(

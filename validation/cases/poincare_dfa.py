@@ -21,25 +21,29 @@ def cases() -> Iterator[Case]:
         yield Case(f"{name}, confidence region", [*start, region])
         dfa = [*start, call("CalculateDFA", windowSizeRange=[4, 30], npoints=15, doPlot=False)]
         yield Case(name, dfa)
-        short, whole = (
+        part, whole = (
             call("EstimateDFA", regressionRange=span, doPlot=False) for span in ([4, 16], None)
         )
-        yield Case(name, [*dfa, short, whole])
+        yield Case(name, [*dfa, part, whole])
     start = _prepared(Recording(seconds=400))
     yield Case("classic at a lag", [*start, call("PoincarePlot", timeLag=4)])
     yield Case("defaults", [*start, call("CalculateDFA", doPlot=False)])
     yield Case("every size", [*start, call("CalculateDFA", windowSizeRange=[4, 12], doPlot=False)])
+    eighth = call("CalculateDFA", windowSizeRange=[4, 57.5], doPlot=False)
+    yield Case("a fraction as the largest size", [*start, eighth])
+    short = [*_prepared(Recording(seconds=200)), call("CalculateDFA")]
+    yield Case("windows longer than the recording", [*short, call("EstimateDFA", doPlot=False)])
     yield Case("nothing calculated", [*start, call("EstimateDFA")], refused=True)
 
 
 def draw(random: Random) -> Case:
-    steps = _prepared(draw_recording(random, 600, 2000))
+    steps = _prepared(draw_recording(random, 150, 2000))
     if random.random() < 0.4:
         options = some(
             random, timeLag=[2, 5, 11], confidenceEstimation=[True], confidence=[0.5, 0.99]
         )
         return Case("drawn", [*steps, call("PoincarePlot", **options)])
-    sizes = [random.randint(3, 12), random.randint(40, 300)]
+    sizes = [random.randint(3, 12), random.randint(80, 600) / 2]
     steps.append(
         call(
             "CalculateDFA",
