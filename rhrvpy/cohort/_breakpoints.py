@@ -12,7 +12,7 @@ import numpy as np
 from rhrvpy import _rmath
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats, Ints
-from rhrvpy.cohort._easy_nonlinear_solvers import find_minimum
+from rhrvpy.cohort._brent import find_minimum
 from rhrvpy.nonlinear._random import RandomStream
 
 _SEED = 12345  # whatever the user's seed is

@@ -9,7 +9,7 @@ import numpy as np
 from rhrvpy._beats import Beats, Intervals
 from rhrvpy._errors import HRVError, TooShortError, collect_warnings, naming, warn
 from rhrvpy._types import Floats
-from rhrvpy.cohort._easy_nonlinear_solvers import find_root
+from rhrvpy.cohort._brent import find_root
 from rhrvpy.cohort._scaling_regions import column_means, correlation_region, divergence_region
 from rhrvpy.nonlinear._cao import cao_curves
 from rhrvpy.nonlinear._correlation import (
