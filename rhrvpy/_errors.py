@@ -3,9 +3,13 @@
 import inspect
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import TypeVar
+
+Part = TypeVar("Part")
+Result = TypeVar("Result")
 
 
 class HRVError(ValueError):
@@ -73,15 +77,18 @@ class WarningTally:
         self._noun, self._parts = noun, 0
         self._kinds: dict[str, list[tuple[object, str]]] = {}
 
-    @contextmanager
-    def watching(self, label: object) -> Iterator[None]:
+    def watch(self, label: object, work: Callable[[Part], Result], part: Part) -> Result:
+        collected: list[str] = []
+        token = _collected.set(collected)
         try:
-            with collect_warnings() as collected:
-                yield
+            result = work(part)
         except HRVError as error:
             error.args = (f"{self._noun} {label}: {error}",)
             raise
+        finally:
+            _collected.reset(token)
         self.add(label, collected)
+        return result
 
     def add(self, label: object, messages: Iterable[str]) -> None:
         self._parts += 1

@@ -45,10 +45,8 @@ def _rows(
     parts: Iterable[Part], index: pd.Index, noun: str, analyse: Callable[[Part], dict[str, float]]
 ) -> pd.DataFrame:
     """A row a part. Warnings that many parts share are given once."""
-    tally, rows = WarningTally(noun), []
-    for label, part in zip(index, parts, strict=True):
-        with tally.watching(label):
-            rows.append(analyse(part))
+    tally = WarningTally(noun)
+    rows = [tally.watch(label, analyse, part) for label, part in zip(index, parts, strict=True)]
     tally.issue()
     return pd.DataFrame(rows, index=index)
 

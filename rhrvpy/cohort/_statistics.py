@@ -4,12 +4,15 @@ import itertools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from rhrvpy import _checks, _rmath
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
+from rhrvpy.cohort._shapiro import shapiro_p_value
 
 ANOVA, KRUSKAL = "ANOVA", "Kruskal-Wallis rank sum test"
 CORRECTIONS = {
@@ -48,9 +51,10 @@ def checked_significance(value: object) -> float:
 def adjusted(tests: list[Test], correction: str) -> list[Test]:
     """Correct for the number of tests that could be made."""
     p = np.array([test.p for test in tests])
-    if (method := CORRECTIONS[_checks.choice("correction", correction, CORRECTIONS)]) and (
-        known := ~np.isnan(p)
-    ).any():
+    method, known = CORRECTIONS[_checks.choice("correction", correction, CORRECTIONS)], ~np.isnan(p)
+    if method == "bonferroni":  # the default does without the slow import below
+        p = np.minimum(p * known.sum(), 1)
+    elif method and known.any():
         from statsmodels.stats.multitest import multipletests
 
         with np.errstate(divide="ignore"):  # it takes log(1 - p) for a result that is not used
@@ -66,8 +70,6 @@ def _pooled_variance(samples: list[Floats]) -> tuple[float, int]:
 
 def _look_normal(samples: list[Floats], significance: float) -> bool:
     """Judge the standardised residuals, by Shapiro-Wilk or from 5000 on by Kolmogorov-Smirnov."""
-    from scipy import stats
-
     variance, _ = _pooled_variance(samples)
     parts = [
         (each - each.mean()) / math.sqrt(1 - 1 / each.size) for each in samples if each.size > 1
@@ -76,8 +78,10 @@ def _look_normal(samples: list[Floats], significance: float) -> bool:
         return False
     residuals = np.concatenate(parts) / math.sqrt(variance)
     if sum(map(len, samples)) >= 5000:
+        from scipy import stats
+
         return bool(stats.kstest(residuals, "norm", method="asymp").pvalue >= significance)
-    return bool(stats.shapiro(residuals).pvalue >= significance)
+    return shapiro_p_value(residuals) >= significance
 
 
 def _hedges_g(first: Floats, second: Floats) -> float:
@@ -97,62 +101,66 @@ def _as_printed(values: Floats) -> Floats:
     return np.array([float(f"{value:.15g}") for value in values.tolist()])
 
 
-def _kruskal_wallis(samples: list[Floats]) -> tuple[float, float]:
-    """R ranks the exact values, but corrects for the ties among their first 15 digits."""
-    from scipy import stats
+def _ranked(samples: list[Floats]) -> list[Floats]:
+    ranks = pd.Series(np.concatenate(samples)).rank().to_numpy()
+    return np.split(ranks, np.cumsum([sample.size for sample in samples])[:-1])
 
-    pooled = np.concatenate(samples)
-    correction = stats.tiecorrect(pooled) / stats.tiecorrect(_as_printed(pooled))
-    statistic = float(stats.kruskal(*samples).statistic * correction)
-    return statistic, float(stats.chi2.sf(statistic, len(samples) - 1))
+
+def _squares_between(samples: list[Floats]) -> float:
+    overall = np.concatenate(samples).mean()
+    return float(sum(sample.size * (sample.mean() - overall) ** 2 for sample in samples))
+
+
+def _kruskal_wallis(samples: list[Floats]) -> float:
+    """R ranks the exact values, but corrects for the ties among their first 15 digits."""
+    ties = np.unique(_as_printed(np.concatenate(samples)), return_counts=True)[1].astype(float)
+    count = float(ties.sum())
+    return 12 * (count - 1) * _squares_between(_ranked(samples)) / (count**3 - (ties**3).sum())
 
 
 def omnibus_test(index: str, groups: Samples, significance: float) -> Test:
-    from scipy import stats
+    from scipy.special import chdtrc, fdtrc
 
-    samples, count = list(groups.values()), sum(map(len, groups.values()))
-    if len(samples) < 2 or not np.ptp(_as_printed(np.concatenate(samples))):
+    samples, count, free = list(groups.values()), sum(map(len, groups.values())), len(groups) - 1
+    if free < 1 or not np.ptp(_as_printed(np.concatenate(samples))):
         warn(f"{index} cannot be tested: it needs values that vary, in at least two groups")
         return Test(index, KRUSKAL, tuple(groups))
     if _look_normal(samples, significance):
-        method, (statistic, p) = ANOVA, stats.f_oneway(*samples)
-        between = statistic * (len(samples) - 1)
-        effect = (
-            _hedges_g(*samples) if len(samples) == 2 else between / (between + count - len(samples))
-        )
+        between, (variance, free_within) = _squares_between(samples), _pooled_variance(samples)
+        method, statistic = ANOVA, between / free / variance
+        p = fdtrc(free, free_within, statistic)
+        effect = _hedges_g(*samples) if free == 1 else between / (between + variance * free_within)
     else:
-        method, (statistic, p) = KRUSKAL, _kruskal_wallis(samples)
-        effect = _cliffs_delta(*samples) if len(samples) == 2 else statistic / (count - 1)
+        method, statistic = KRUSKAL, _kruskal_wallis(samples)
+        p = chdtrc(free, statistic)
+        effect = _cliffs_delta(*samples) if free == 1 else statistic / (count - 1)
     return Test(index, method, tuple(groups), float(statistic), float(p), effect=float(effect))
 
 
 def pairwise_tests(omnibus: Test, groups: Samples) -> list[Test]:
     """t tests with the pooled SD after ANOVA; Dunn's, which is their like on ranks, otherwise."""
-    from scipy import stats
+    from scipy.special import ndtr, stdtr
 
+    scores = list(groups.values())
     if omnibus.method == ANOVA:
-        method, effect, scores = "t tests with pooled SD", _hedges_g, groups
-        variance, free = _pooled_variance(list(groups.values()))
-        tail = stats.t(free).sf
-    else:
-        method, effect, tail = "Dunn's all-pairs test", _cliffs_delta, stats.norm.sf
-        ranks = stats.rankdata(np.concatenate(list(groups.values())))
-        ends = np.cumsum([sample.size for sample in groups.values()])
-        scores, variance = (
-            dict(zip(groups, np.split(ranks, ends[:-1]), strict=True)),
-            _rmath.sd(ranks) ** 2,
+        method, effect, (variance, free) = (
+            "t tests with pooled SD",
+            _hedges_g,
+            _pooled_variance(scores),
         )
+        below = partial(stdtr, free)
+    else:
+        method, effect, scores = "Dunn's all-pairs test", _cliffs_delta, _ranked(scores)
+        variance, below = _rmath.sd(np.concatenate(scores)) ** 2, ndtr
     tests, names = [], list(groups)
     for later, earlier in sorted(
         pair[::-1] for pair in itertools.combinations(range(len(names)), 2)
     ):
-        a, b = names[later], names[earlier]
-        error = math.sqrt(variance * (1 / scores[a].size + 1 / scores[b].size))
-        statistic = float(scores[a].mean() - scores[b].mean()) / error
-        p = 2 * float(tail(abs(statistic)))
-        tests.append(
-            Test(omnibus.index, method, (a, b), statistic, p, effect=effect(groups[a], groups[b]))
-        )
+        first, second, pair = scores[later], scores[earlier], (names[later], names[earlier])
+        error = math.sqrt(variance * (1 / first.size + 1 / second.size))
+        statistic = float(first.mean() - second.mean()) / error
+        p, size = 2 * float(below(-abs(statistic))), effect(*(groups[name] for name in pair))
+        tests.append(Test(omnibus.index, method, pair, statistic, p, effect=size))
     return tests
 
 

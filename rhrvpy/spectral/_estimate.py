@@ -251,7 +251,8 @@ def frequency_domain(
         indices = unknown_indices()
     if method == "lomb":
         _warn_of_leakage(intervals, indices, bands)
-    if bands["HF"][1] <= 0.5 and intervals.rr.size and _rmath.mean(intervals.hr) > 240:
+    sample = intervals.hr[:: intervals.hr.size // 8 + 1].tolist()
+    if bands["HF"][1] <= 0.5 and 2 * sum(rate > 240 for rate in sample) > len(sample):
         warn("the heart rate is over 240 bpm, but the bands are a human's; for rats, use 'rat'")
     indices["coverage"] = intervals.coverage()
     return indices

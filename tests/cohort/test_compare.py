@@ -5,6 +5,9 @@ from scipy import stats
 
 import rhrvpy
 from rhrvpy import HRVError, HRVWarning
+from rhrvpy.cohort._shapiro import shapiro_p_value
+from rhrvpy.compat import bridge
+from rhrvpy.compat.bridge._runtime import rinterface
 
 
 def table_of(**groups):
@@ -79,3 +82,24 @@ def test_ties_are_those_that_r_counts():
     madrr += [15.625, 23.4375, 24.00000000000091, 16.000000000005343, 900]
     table = pd.DataFrame({"group": list("aaaaabbbbb"), "MADRR": madrr})
     assert rhrvpy.compare_groups(table)["p_value"][0] == pytest.approx(0.3367448329111, rel=1e-10)
+
+
+@pytest.mark.parametrize("count", [3, 4, 5, 6, 11, 12, 83, 4999])
+def test_shapiro_wilk_is_scipys(count):
+    random = np.random.default_rng(count)
+    for values in (
+        random.normal(size=count),
+        random.normal(size=count) ** 2,
+        np.arange(count) // 2,
+    ):
+        assert shapiro_p_value(values) == pytest.approx(
+            stats.shapiro(values).pvalue, rel=1e-3, abs=1e-9
+        )
+
+
+@pytest.mark.r
+def test_shapiro_wilk_is_rs():
+    test = rinterface().evalr("function(x) shapiro.test(x)$p.value")
+    for count in (*range(3, 14), 500):
+        values = np.random.default_rng(count).gamma(9, size=count)
+        assert shapiro_p_value(values) == pytest.approx(test(bridge.to_r(values))[0], rel=1e-9)
