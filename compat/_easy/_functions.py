@@ -1,7 +1,7 @@
 """RHRVEasy, RHRVEasyStats and SaveHRVIndices."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,12 @@ from rhrvpy import _checks
 from rhrvpy._errors import HRVError, WarningTally, warn
 from rhrvpy._files import as_path, write_bytes
 from rhrvpy._types import PathLike
-from rhrvpy.cohort._batch import run_batch, with_progress
+from rhrvpy.cohort._batch import one_dominates, run_batch, with_progress
 from rhrvpy.cohort._export import xlsx
 from rhrvpy.cohort._paths import Entry, folder_name
 from rhrvpy.cohort._statistics import CORRECTIONS, checked_significance
 from rhrvpy.compat._calls import match_choice, rhrv_function
-from rhrvpy.compat._easy._indices import file_indices, plan_for
+from rhrvpy.compat._easy._indices import Plan, file_indices, plan_for
 from rhrvpy.compat._easy._nonlinear import Nonlinear
 from rhrvpy.compat._easy._result import RHRVEasyResult
 from rhrvpy.compat._values import RList
@@ -54,15 +54,13 @@ def _recordings(folders: Any, format: str) -> list[Entry]:
 
 
 def _indices(
-    found: list[Entry], analyse: Callable[[Path], Any], cores: int | None, verbose: bool
+    found: list[Entry], plan: Plan, nonlinear: Nonlinear | None, cores: int | None, verbose: bool
 ) -> pd.DataFrame:
     files = [entry.file.absolute() for entry in found]
+    in_turn = nonlinear is not None and one_dominates(files)
+    batch = run_batch(partial(file_indices, plan, nonlinear), files, cores, in_turn=in_turn)
     outcomes = {}
-    for at, outcome in with_progress(
-        run_batch(analyse, files, cores),
-        len(files),
-        False if verbose else None,
-    ):
+    for at, outcome in with_progress(batch, len(files), False if verbose else None):
         outcomes[at] = outcome
         if verbose:
             print(f"Analysed {found[at].file} ({len(outcomes)} of {len(files)})")
@@ -115,7 +113,7 @@ def RHRVEasy(
     nonlinear = None
     if _checks.flag("nonLinear", nonLinear):
         nonlinear = Nonlinear.from_shared_stream(_checks.flag("doRQA", doRQA))
-    indices = _indices(found, partial(file_indices, plan, nonlinear), cores, settings.verbose)
+    indices = _indices(found, plan, nonlinear, cores, settings.verbose)
     result = RHRVEasyResult.of(indices, settings)
     if saveHRVIndicesInPath is not None:
         SaveHRVIndices(result, saveHRVIndicesInPath)

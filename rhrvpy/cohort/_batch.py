@@ -12,6 +12,7 @@ from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from rhrvpy import _checks
@@ -141,17 +142,28 @@ def run_batch(
     jobs: Sequence[Any],
     n_jobs: int | None = None,
     executor: Any = None,
+    *,
+    in_turn: bool = False,
 ) -> Iterator[tuple[int, Outcome]]:
-    """Yield each job's position and outcome as it ends. `n_jobs` cores are used, by default all."""
+    """Yield each job's position and outcome as it ends.
+
+    `n_jobs` cores are used, by default all. `in_turn` gives them all to one job at a time.
+    """
     cores = (
         thread_count() if n_jobs is None else min(_checks.integer("n_jobs", n_jobs), thread_count())
     )
     waiting, workers = deque(range(len(jobs))), min(cores, len(jobs))
     if executor is not None:
         return _run_elsewhere(partial(_guarded, function, 1), jobs, waiting, executor)
-    if workers < 2 or multiprocessing.current_process().daemon:
+    if in_turn or workers < 2 or multiprocessing.current_process().daemon:
         return ((number, _guarded(function, cores, job)) for number, job in enumerate(jobs))
     return _run_locally(partial(_guarded, function, cores // workers), jobs, waiting, workers)
+
+
+def one_dominates(files: Sequence[Path]) -> bool:
+    """Whether one file is most of the work, if that grows with the square of a file's size."""
+    work = [file.stat().st_size ** 2 if file.is_file() else 0 for file in files]
+    return max(work, default=0) > 0.8 * sum(work)
 
 
 def with_progress(

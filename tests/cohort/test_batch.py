@@ -13,6 +13,8 @@ import pytest
 import rhrvpy
 from rhrvpy import HRVError, HRVWarning
 from rhrvpy.cohort import _files
+from rhrvpy.cohort._batch import one_dominates, run_batch
+from rhrvpy.nonlinear._parallel import thread_count
 
 
 def test_a_row_is_the_summary_of_its_file(study):
@@ -211,3 +213,12 @@ def test_names_stay_text_and_settings_go_along(study, tmp_path):
     document = json.loads((tmp_path / "out.json").read_text())
     assert document["settings"] == json.loads(csv["settings"][0]) == table.attrs["settings"]
     assert (document["results"][0]["group"], document["results"][0]["error"]) == ("=1+2", None)
+
+
+def test_one_long_recording_gets_all_cores(tmp_path):
+    for name, size in {"long": 900, "like": 800, "short": 100}.items():
+        (tmp_path / name).write_bytes(b"0" * size)
+    assert one_dominates([tmp_path / "long", tmp_path / "short", tmp_path / "absent"])
+    assert not one_dominates([tmp_path / "long", tmp_path / "like"])
+    outcomes = run_batch(lambda job: (os.getpid(), thread_count()), [1, 2], in_turn=True)
+    assert [outcome.value for _, outcome in outcomes] == [(os.getpid(), thread_count())] * 2
