@@ -21,7 +21,8 @@ def seq_by(start: float, stop: float, step: float) -> Floats:
     values = np.arange(count, dtype=np.float64)
     values *= step
     values += start
-    return np.minimum(values, stop, out=values)
+    values[-1] = min(values.item(-1), stop)
+    return values
 
 
 def repeated_addition(start: float, step: float, count: int) -> Floats:
@@ -36,12 +37,22 @@ def mean(values: Floats) -> float:
     return float(np.add.reduce(values)) / values.size if values.size else math.nan
 
 
-def sd(values: Floats) -> float:
-    """Sample standard deviation; NaN of fewer than two values."""
+def dot(first: Floats, second: Floats) -> float:
+    """BLAS has the least overhead, but its sum of long vectors depends on the number of threads."""
+    return float(first.dot(second) if first.size < 4096 else np.add.reduce(first * second))
+
+
+def mean_and_sd(values: Floats) -> tuple[float, float]:
+    """With the sample standard deviation, which is NaN of fewer than two values."""
+    centre = mean(values)
     if values.size < 2:
-        return math.nan
-    centred = values - mean(values)
-    return math.sqrt(np.add.reduce(np.square(centred, out=centred)) / (values.size - 1))
+        return centre, math.nan
+    centred = values - centre
+    return centre, math.sqrt(dot(centred, centred) / (values.size - 1))
+
+
+def sd(values: Floats) -> float:
+    return mean_and_sd(values)[1]
 
 
 def sorted_quantile(ordered: Floats, probability: float) -> float:

@@ -92,19 +92,22 @@ def _pooled_segments(intervals: Intervals, length: float) -> Segments:
 
 def _spread_indices(intervals: Intervals, width: float, bins: int | None) -> dict[str, float]:
     """The indices of the intervals' distribution."""
-    ordered = np.sort(intervals.rr)
+    ordered = intervals.rr.copy()
+    ordered.sort()
     counted = _histogram_of(ordered, intervals.convention, width, bins)
+    mean_rr, sd_rr = _rmath.mean_and_sd(intervals.rr)
+    mean_hr, sd_hr = _rmath.mean_and_sd(intervals.hr)
     return {
-        "SDNN": _rmath.sd(intervals.rr),
+        "SDNN": sd_rr,
         "IRRR": _rmath.sorted_quantile(ordered, 0.75) - _rmath.sorted_quantile(ordered, 0.25),
         "TINN": counted.tinn,
         "HRVi": counted.triangular_index,
-        "MeanRR": _rmath.mean(intervals.rr),
+        "MeanRR": mean_rr,
         "MedianRR": _rmath.sorted_quantile(ordered, 0.5),
         "MinRR": float(ordered[0]),
         "MaxRR": float(ordered[-1]),
-        "MeanHR": _rmath.mean(intervals.hr),
-        "SDHR": _rmath.sd(intervals.hr),
+        "MeanHR": mean_hr,
+        "SDHR": sd_hr,
     }
 
 
@@ -116,8 +119,11 @@ def _difference_indices(intervals: Intervals, nnx: float | None) -> dict[str, fl
         warn("SDSD needs two successive differences; rMSSD, pNN50 and MADRR need one")
     indices = {"SDSD": _rmath.sd(differences)}
     sizes = np.abs(differences, out=differences)
-    indices["rMSSD"] = math.sqrt(_rmath.mean(sizes * sizes))
     if sizes.size:
+        indices["rMSSD"] = math.sqrt(_rmath.dot(sizes, sizes) / sizes.size)
+    if sizes.size < 1000:
+        sizes.sort()
+    else:
         sizes.partition([(sizes.size - 1) // 2, sizes.size // 2])  # all the order a median needs
     indices["MADRR"] = _rmath.sorted_quantile(sizes, 0.5)
     # RHRV lets rounding decide whether a difference of exactly 50 ms counts.

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -40,8 +40,13 @@ class Spectrum:
 
     def within(self, low: float, high: float) -> slice:
         """RHRV counts a frequency on an edge in both bands; otherwise it is the upper band's."""
-        stop = self.freq.searchsorted(high, "left" if self.calibrated else "right")
-        return slice(int(self.freq.searchsorted(low)), int(stop))
+        return next(self.within_each({"": (low, high)}))
+
+    def within_each(self, bands: Bands) -> Iterator[slice]:
+        """As `within`, but with two searches for all the bands."""
+        lows, highs = zip(*bands.values(), strict=True)
+        stops = self.freq.searchsorted(highs, "left" if self.calibrated else "right")
+        return map(slice, self.freq.searchsorted(lows).tolist(), stops.tolist())
 
     def power(self, low: float, high: float) -> float:
         """Power in a band; NaN if no frequency falls in it."""
@@ -83,7 +88,7 @@ def resolve_bands(bands: BandsLike, convention: Convention) -> Bands:
 
 
 def highest_edge(bands: Bands) -> float:
-    return max(high for _, high in bands.values())
+    return max([high for _, high in bands.values()])
 
 
 def check_nyquist(bands: Bands, fs: float) -> None:

@@ -77,8 +77,7 @@ def band_indices(
 ) -> dict[str, float]:
     """Every index. `raw` gives the bands' power where it is known better than from the spectrum."""
     power, peaks, known = {}, {}, []
-    for name, (low, high) in bands.items():
-        inside = spectrum.within(low, high)
+    for (name, (low, high)), inside in zip(bands.items(), spectrum.within_each(bands), strict=True):
         own = raw[name] if raw else spectrum.power_in(inside) if low < high else 0.0
         power[name] = _resolved(own, name, (low, high), spectrum)
         has_peak = low < high and not math.isnan(power[name])

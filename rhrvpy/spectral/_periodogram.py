@@ -64,7 +64,7 @@ def remove_line(signal: Floats) -> Floats:
     count = signal.size
     line = np.arange((1 - count) / 2, count / 2)
     centred = signal - _rmath.mean(signal)
-    line *= np.einsum("i,i", centred, line) / (count * (count**2 - 1) / 12)
+    line *= _rmath.dot(centred, line) / (count * (count**2 - 1) / 12)
     centred -= line
     return centred
 
