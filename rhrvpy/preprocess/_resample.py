@@ -108,4 +108,4 @@ def resample(intervals: Intervals, fs: float = 4.0, method: str | None = None) -
     if np.count_nonzero(gaps):
         warn(f"as in RHRVEasy, the median heart rate fills {describe_gaps(time)}")
         samples, gaps = fill_with_median(samples, gaps), np.zeros_like(gaps)
-    return Tachogram(grid, 60_000 / samples, samples, ~gaps, fs, "rhrv")
+    return Tachogram(grid, rate_to_rr(samples), samples, ~gaps, fs, "rhrv")
