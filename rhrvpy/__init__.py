@@ -5,11 +5,12 @@ and in ``rhrvpy.compat``, ``rhrvpy.compat.bridge`` and ``rhrvpy.validation``; th
 """
 
 import importlib as _importlib
-import pkgutil as _pkgutil
+import pathlib as _pathlib
 import typing as _typing
 
-# In a checkout, the local folder hides the installed one, which alone holds compat and validation.
-__path__ = _pkgutil.extend_path(__path__, __name__)
+# In a checkout, compat and validation lie beside this folder. All three must come from one place.
+if not _pathlib.Path(__file__).with_name("compat").is_dir():
+    __path__.append(str(_pathlib.Path(__file__).parents[1]))
 
 from rhrvpy._errors import HRVError, HRVWarning
 from rhrvpy._simulate import simulate

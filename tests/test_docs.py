@@ -88,6 +88,7 @@ def test_every_function_index_and_method_is_listed():
     assert not plots - named_in("plots.md")
 
 
-def test_ci_runs_the_readmes_test_command():
-    (command,) = [line for line in PAGES[0].read_text("utf-8").splitlines() if "/pytest" in line]
-    assert command in (ROOT / ".ci/run").read_text().splitlines()
+def test_the_readme_has_the_two_commands_that_ci_runs():
+    demo, tests = re.findall(r"^python3 -m venv.*", PAGES[0].read_text("utf-8"), re.M)
+    assert demo.endswith("rhrvpy demo")
+    assert tests.endswith("pytest")

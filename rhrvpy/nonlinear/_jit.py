@@ -9,6 +9,7 @@ from typing import Any
 
 import numba
 from numba.extending import intrinsic
+from platformdirs import user_cache_dir
 
 signed: Any = numba.int64
 unsigned: Any = numba.uint64
@@ -17,10 +18,15 @@ unsigned: Any = numba.uint64
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first use, to run without the GIL."""
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    # Beside the package, the cache would outlast `pip uninstall` and hide the next installation.
+    config: Any = numba.config
+    chosen, config.CACHE_DIR = config.CACHE_DIR, config.CACHE_DIR or user_cache_dir("rhrvpy")
     try:
         return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # neither the package's folder nor the user's cache can be written to
+    except RuntimeError:  # there is no folder that can be written to
         return numba.njit(**options)(function)
+    finally:
+        config.CACHE_DIR = chosen
 
 
 def _count_bits(context: Any, word: Any) -> Any:

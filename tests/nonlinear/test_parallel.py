@@ -128,3 +128,10 @@ def test_rqa_holds_no_square_array():
     finally:
         tracemalloc.stop()
     assert peak < len(beats) ** 2 / 16
+
+
+def test_the_cache_is_not_kept_in_the_package():
+    from rhrvpy.nonlinear._regression_kernels import __dict__ as kernels
+
+    (folder,) = {each.stats.cache_path for each in kernels.values() if hasattr(each, "stats")}
+    assert not folder.startswith(rhrvpy.__path__[0])
