@@ -6,6 +6,8 @@ RHRV keeps the start as text for all of them but Polar, each in a layout of its 
 from collections.abc import Callable
 from datetime import datetime
 
+import numpy as np
+
 from rhrvpy import _rmath
 from rhrvpy._errors import HRVError, naming, warn
 from rhrvpy._types import PathLike
@@ -14,7 +16,8 @@ from rhrvpy.compat._loaders._store import record_file, store_beats, without_repe
 from rhrvpy.compat._values import HRVData
 from rhrvpy.io._clock import NO_DATE
 from rhrvpy.io._decode import read_text
-from rhrvpy.io._edf import Edf
+from rhrvpy.io._edf import after_breaks
+from rhrvpy.io._edf_file import Edf
 from rhrvpy.io._watches import LOGS
 
 
@@ -71,7 +74,7 @@ def LoadBeatEDFPlus(
     file = record_file(RecordPath, RecordName)
     say(HRVData, f"Loading the annotations {annotationType!r} from {file}")
     with naming(str(file)):
-        edf = Edf(file)
+        edf = Edf(file, only_stated=True)  # as RHRV does
         annotations = edf.annotations()
         time, _ = annotations.times_of({str(annotationType)})
         if not time.size:
@@ -79,6 +82,11 @@ def LoadBeatEDFPlus(
                 f"no beats: no annotation reads {annotationType!r}. Its annotations: "
                 f"{annotations.summary()}. State annotationType, or find the beats in an ECG with "
                 "rhrvpy.read"
+            )
+        if breaks := np.count_nonzero(after_breaks(edf, time)):
+            warn(
+                f"{breaks} of the intervals span a break in the recording, as in RHRV; "
+                "rhrvpy.read makes those gaps"
             )
         day, clock = edf.written_start
         HRVData.datetime = f"{day.replace('.', '-')} {clock.replace('.', ':')}"

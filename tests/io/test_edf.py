@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import rhrvpy
-from rhrvpy import HRVError
-from rhrvpy.io._edf import Edf
+from rhrvpy import HRVError, HRVWarning, compat
+from rhrvpy.io._edf_file import Edf
 from rhrvpy.validation.cases._sample_files import edf
 
 FS = 250
@@ -75,3 +75,161 @@ def test_records_of_a_discontinuous_file_keep_their_places(saved):
 def test_cut_short(length, saved):
     with pytest.raises(HRVError, match="cut short|header of an EDF"):
         rhrvpy.read(saved(edf([("1", "", "QRS"), ("12", "", "QRS")])[:length], "a.edf"))
+
+
+def built(signals=(), onsets=None, notes=(), kind="EDF+C", duration=1, stated=None):
+    """`signals` are (label, unit, a row of whole numbers a record); no `onsets` is plain EDF."""
+    signals = [(*named, np.asarray(rows).astype("<i2")) for *named, rows in signals]
+    if onsets is not None:
+        lists = [f"+{onset:g}\x14\x14\0" for onset in onsets]
+        for at, text in notes:
+            lists[np.searchsorted(onsets, at, "right") - 1] += f"+{at:g}\x14{text}\x14\0"
+        rows = [np.frombuffer(each.encode().ljust(100, b"\0"), "<i2") for each in lists]
+        signals.append(("EDF Annotations", "", np.array(rows)))
+    labels, units, samples = zip(*signals, strict=True)
+    count, records = len(signals), len(samples[0]) if stated is None else stated
+    fields = [(168, [0]), (8, ["03.02.20", "04.05.06", 256 * (count + 1)])]
+    fields += [(44, ["" if onsets is None else kind]), (8, [records, duration]), (4, [count])]
+    fields += [(16, labels), (80 * count, [""]), (8, units)]
+    fields += [(8, ([-32768] * count + [32767] * count) * 2), (80 * count, [""])]
+    fields += [(8, [rows.shape[1] for rows in samples]), (32 * count, [""])]
+    header = "".join(str(value).ljust(width) for width, values in fields for value in values)
+    return header.encode() + np.hstack(samples).tobytes()
+
+
+def lead():
+    return ("ECG", "uV", (1000 * ecg()).reshape(32, FS))
+
+
+def marks(times):
+    return [(at, "QRS") for at in times]
+
+
+def gaps(beats):
+    return np.flatnonzero(beats["rr"].isna()).tolist()
+
+
+def load(path):
+    return compat.LoadBeatEDFPlus(compat.CreateHRVData(), path).Beat["Time"].tolist()
+
+
+@pytest.mark.parametrize("kind", ["EDF+D", "EDF+C"])
+@pytest.mark.parametrize("pause", [0.25, 60])
+def test_a_break_is_a_gap_among_annotated_beats(kind, pause, saved):
+    times = [0.25, 1, 1.75, 2.25 + pause, 3 + pause]
+    content = built([], [0, 1, 2 + pause, 3 + pause], marks(times), kind)
+    beats = rhrvpy.read(path := saved(content, "a.edf"))
+    assert (beats["time"].tolist(), gaps(beats)) == (times, [0, 3])
+    with pytest.warns(HRVWarning, match="1 of the intervals span a break"):
+        assert load(path) == times
+
+
+@pytest.mark.parametrize("duration", [0, 0.1, 1])
+def test_a_record_for_each_beat_has_no_breaks(duration, saved):
+    times = [0.5, 1.6, 2.8, 3.9, 5.2]
+    content = built([], times, marks(times), "EDF+D", duration)
+    assert gaps(rhrvpy.read(saved(content, "a.edf"))) == [0]
+
+
+@pytest.mark.filterwarnings("ignore:.*found in only:rhrvpy.HRVWarning")
+@pytest.mark.parametrize(("kind", "pause"), [("EDF+C", 0), ("EDF+D", 0), ("EDF+D", 20)])
+def test_everything_lies_on_one_axis_after_a_start_within_a_second(kind, pause, saved):
+    onsets = 0.75 + np.arange(32) + pause * (np.arange(32) >= 19)
+    times = 0.75 + BEATS + pause * (BEATS >= 19)
+    path = saved(built([lead()], onsets, [(2, "Arousal"), *marks(times)], kind), "a.edf")
+    for beats in (rhrvpy.read(path), rhrvpy.read(path, kind="ecg")):
+        time = beats["time"].to_numpy()
+        assert np.abs(time[:, None] - times).min(axis=1).max() < 0.002
+        assert time.size >= times.size - 2 * bool(pause)  # an ECG loses the beats beside a break
+        assert beats.attrs["start"] == pd.Timestamp("2020-02-03 04:05:06")
+        assert gaps(beats) == ([0, np.argmax(time > 30)] if pause else [0])
+    assert rhrvpy.read_episodes(path).query("tag == 'Arousal'")["start"].tolist() == [2]
+
+
+@pytest.mark.parametrize("onsets", [None, np.arange(32)])
+@pytest.mark.parametrize("stated", [0, 20])
+def test_records_beyond_the_stated_number_are_read(onsets, stated, saved):
+    with pytest.warns(HRVWarning, match=f"states {stated} data records, but 32 follow; all"):
+        beats = rhrvpy.read(saved(built([lead()], onsets, stated=stated), "a.edf"))
+    assert len(beats) == BEATS.size
+    assert len(rhrvpy.read(saved(built([lead()], onsets, stated=-1), "a.edf"))) == BEATS.size
+
+
+def test_padding_is_not_records_and_compat_stops_where_rhrv_does(saved):
+    content = built([], [0, 1, 2], marks([0.5, 1.5, 2.5]), stated=2)
+    with pytest.warns(HRVWarning, match="only the first 2"):
+        assert load(saved(content, "a.edf")) == [0.5, 1.5]
+    with pytest.warns(HRVWarning, match="only the first 2"):
+        assert len(rhrvpy.read(saved(content[:-100] + b"\xff" * 100, "a.edf"))) == 2
+
+
+def sparse(rr, fs=5, *, gathered=False, lost=()):
+    """A row a second, with each interval where it ends, or at the front of that row."""
+    ends = 0.3 + np.cumsum(rr) / 1000
+    rows = np.zeros((int(ends[-1]) + 1, fs))
+    for value, end in np.delete(np.column_stack([rr, ends]), list(lost), axis=0):
+        row = rows[int(end)]
+        row[np.count_nonzero(row) if gathered else int(end % 1 * fs)] = value
+    return rows
+
+
+@pytest.mark.parametrize("pace", [0.4, 1, 1.6])
+@pytest.mark.parametrize(
+    ("fs", "gathered", "lost"),
+    [(5, False, []), (5, False, [40]), (250, False, [40]), (5, True, []), (5, True, range(40, 50))],
+)
+def test_a_channel_of_intervals(fs, gathered, lost, pace, rr, saved):
+    rr = np.rint(np.array(rr) * pace)
+    rows = sparse(rr, fs, gathered=gathered, lost=lost)
+    beats = rhrvpy.read(saved(built([("Marker", "", rows * 0), ("HRV", "ms", rows)]), "a.edf"))
+    assert beats["rr"].dropna().tolist() == np.delete(rr, list(lost)).tolist()
+    assert gaps(beats) == ([0, 41] if lost else [0])
+    end = 0.3 + rr.sum() / 1000
+    assert beats["time"].iloc[-1] == pytest.approx(end, abs=1 if gathered else 1 / fs)
+    assert [beats.attrs[key] for key in ("kind", "unit", "column")] == ["intervals", "ms", "HRV"]
+
+
+def test_intervals_that_need_scaling_and_a_mark_for_a_lost_beat(rr, tmp_path):
+    values = sparse(rr).ravel() / 1000
+    values[np.flatnonzero(values)[40]] = 9
+    signal = edfio.EdfSignal(values, 5, label="R-R", physical_range=(-1, 9))
+    edfio.Edf([signal]).write(tmp_path / "a.edf")
+    with pytest.warns(HRVWarning, match="left out 1 values"):
+        beats = rhrvpy.read(tmp_path / "a.edf")
+    assert beats["rr"].dropna().to_numpy() == pytest.approx(np.delete(rr, 40), abs=0.2)
+    assert (gaps(beats), beats.attrs["unit"]) == ([0, 41], "s")
+
+
+def test_a_break_in_a_channel_of_intervals(rr, saved):
+    rows = sparse(rr)
+    onsets = 0.5 + np.arange(len(rows)) + 100 * (np.arange(len(rows)) >= 30)
+    beats = rhrvpy.read(saved(built([("HRV", "ms", rows)], onsets, kind="EDF+D"), "a.edf"))
+    assert beats["rr"].dropna().tolist() == rr
+    assert gaps(beats) == [0, np.count_nonzero(rows[:30]) + 1]
+    assert beats["time"].iloc[-1] == pytest.approx(100.8 + sum(rr) / 1000, abs=0.2)
+
+
+@pytest.mark.parametrize("mean", [600, 1000, 1300])
+@pytest.mark.parametrize("fs", [1, 2, 5, 100])
+@pytest.mark.parametrize("how", ["held", "interpolated", "once a second", "with a dropout"])
+def test_a_channel_without_single_beats_is_refused(how, fs, mean, rr, saved):
+    rr = np.array(rr) - np.mean(rr) + mean
+    ends, time = np.cumsum(rr) / 1000, np.arange(45 * fs) / fs
+    values = np.interp(time, ends, rr) if how == "interpolated" else rr[ends.searchsorted(time)]
+    values *= {"once a second": time % 1 == 0, "with a dropout": abs(time - 20) > 5}.get(how, 1)
+    for name, unit in (("RR", "ms"), ("ECG RR", "uV"), ("ECG HR", "bpm"), ("Period", "ms")):
+        path = saved(built([(name, unit, values.reshape(-1, fs))]), "a.edf")
+        for options in ({}, {"channel": name}):
+            with pytest.raises(HRVError, match="does not give single beats|no beats were found"):
+                rhrvpy.read(path, **options)
+
+
+def test_the_ecg_comes_before_the_intervals(rr, saved):
+    rows = sparse(rr)[:32]
+    path = saved(built([("ECG RR", "ms", rows), lead()]), "a.edf")
+    assert rhrvpy.read(path).attrs["column"] == "ECG"
+    assert rhrvpy.read(path, channel="ecg rr")["rr"].tolist()[1:] == rows[rows > 0].tolist()
+    path = saved(built([("HRV", *lead()[1:])]), "a.edf")
+    assert rhrvpy.read(path, channel="HRV").attrs["kind"] == "ecg"
+    with pytest.raises(HRVError, match="'RR', 'IBI'.*channel="):
+        rhrvpy.read(saved(built([("RR", "ms", rows), ("IBI", "ms", rows)]), "a.edf"))
