@@ -2,9 +2,10 @@
 
 from datetime import datetime
 
+import numpy as np
 import pandas as pd
 
-from rhrvpy._errors import HRVError, naming
+from rhrvpy._errors import HRVError, naming, warn
 from rhrvpy._types import PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._episode_table import add_episodes
@@ -13,6 +14,7 @@ from rhrvpy.compat._values import HRVData
 from rhrvpy.io._clock import NO_DATE
 from rhrvpy.io._wfdb_annotations import NORMAL, apnea_episodes, read_annotations
 from rhrvpy.io._wfdb_header import Header, read_header
+from rhrvpy.io._wfdb_leads import leads_of
 
 
 def _header(folder: PathLike, record: PathLike | int) -> Header:
@@ -50,7 +52,14 @@ def LoadBeatWFDB(
     with naming(str(file)):
         if not (normal := annotations.codes == NORMAL).any():
             raise HRVError("no beat is annotated as normal (N); rhrvpy.read takes every kind")
-        store_beats(HRVData, pd.unique(annotations.time[normal]))
+        time = pd.unique(annotations.time[normal])
+        once = leads_of(annotations).once
+        if doubled := np.setdiff1d(time, annotations.time[once]).size:
+            warn(
+                f"beats are annotated on several channels, and {doubled} of the {time.size} are "
+                "taken in from a second one, as in RHRV; rhrvpy.read takes each beat once"
+            )
+        store_beats(HRVData, time)
     HRVData.datetime = _start(header)
     return HRVData
 

@@ -11,7 +11,7 @@ from rhrvpy._files import read_bytes
 from rhrvpy._types import Floats, Ints, Mask
 
 NORMAL, APNEA, RHYTHM = 1, 8, 28
-_NOTE, _LAST_CODE, _SKIP, _TEXT = 22, 58, 59, 63
+_NOTE, _LAST_CODE, _SKIP, _CHANNEL, _TEXT = 22, 58, 59, 62, 63
 _MARGIN = 30.0  # s: an apnea annotation stands for the minute around it
 
 
@@ -22,12 +22,14 @@ class Annotations:
     codes: Ints
     texts: dict[int, bytes]
     """By position, for the annotations that have one."""
+    channels: Ints
+    """The signal that each belongs to, from 0."""
 
 
 def _walk(words: Ints) -> tuple[Mask, Ints, dict[int, slice]]:
-    """Which words are annotations, the samples that each word advances, and where texts lie."""
+    """Which words have a code, the samples that each word advances, and where texts lie."""
     codes, steps = words >> 10, words & 1023
-    counted, advance = codes <= _LAST_CODE, np.where(codes <= _LAST_CODE, steps, 0)
+    coded, advance = np.ones(words.size, bool), np.where(codes <= _LAST_CODE, steps, 0)
     texts: dict[int, slice] = {}
     resume = 0
     for at in np.flatnonzero((words == 0) | (codes == _SKIP) | (codes == _TEXT)).tolist():
@@ -36,11 +38,11 @@ def _walk(words: Ints) -> tuple[Mask, Ints, dict[int, slice]]:
         if not words[at]:
             if words[at:].any():
                 warn(f"the annotations end at byte {2 * at}, but more follows; it was ignored")
-            return counted[:at], advance[:at], texts
+            return coded[:at], advance[:at], texts
         size = 4 if codes[at] == _SKIP else int(steps[at])
         if (resume := at + 1 + (size + 1) // 2) > words.size:
             break
-        counted[at:resume], advance[at:resume] = False, 0
+        coded[at:resume], advance[at:resume] = False, 0
         if codes[at] == _SKIP:
             advance[at] = ((int(words[at + 1]) << 16 | int(words[at + 2])) ^ 2**31) - 2**31
         else:
@@ -61,6 +63,13 @@ def _own_rate(codes: Ints, texts: dict[int, bytes]) -> float | None:
     return None
 
 
+def _channels(words: Ints) -> Ints:
+    """A channel is set after an annotation, and holds for that one and all that follow."""
+    counted, sets = words >> 10 <= _LAST_CODE, words >> 10 == _CHANNEL
+    owners, values = (np.cumsum(counted) - 1)[sets], np.append(0, words[sets] & 255)
+    return values[np.searchsorted(owners, np.arange(np.count_nonzero(counted)), "right")]
+
+
 def read_annotations(file: Path, rate: float | None) -> Annotations:
     """`rate` is the record's, if it is known."""
     content = read_bytes(file)
@@ -68,15 +77,17 @@ def read_annotations(file: Path, rate: float | None) -> Annotations:
         if not content:
             raise HRVError("the file is empty")
         words = np.frombuffer(content, "<u2", len(content) // 2).astype(np.int64)
-        counted, advance, places = _walk(words)
-        owners, codes = np.cumsum(counted) - 1, words[: counted.size][counted] >> 10
+        coded, advance, places = _walk(words)
+        words = words[: coded.size]
+        counted = coded & (words >> 10 <= _LAST_CODE)
+        owners, codes = np.cumsum(counted) - 1, words[counted] >> 10
         texts = {int(owners[at]): content[place] for at, place in places.items() if owners[at] >= 0}
         if not (rate := _own_rate(codes, texts) or rate):
             raise HRVError(
                 f"the sampling rate is unknown without the header {file.stem}.hea; put that "
                 "beside the file, or state fs="
             )
-    return Annotations(np.cumsum(advance)[counted] / rate, codes, texts)
+    return Annotations(np.cumsum(advance)[counted] / rate, codes, texts, _channels(words[coded]))
 
 
 def apnea_episodes(annotations: Annotations) -> tuple[Floats, Floats]:

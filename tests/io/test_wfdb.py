@@ -1,10 +1,13 @@
+import struct
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import rhrvpy
-from rhrvpy import HRVError
+from rhrvpy import HRVError, HRVWarning, compat
 from rhrvpy.io._folders import companions, recordings_in
+from rhrvpy.io._wfdb_annotations import read_annotations
 from rhrvpy.io._wfdb_header import read_header
 from rhrvpy.io._wfdb_signals import read_signal
 from rhrvpy.validation.cases._sample_files import wfdb_annotations
@@ -103,3 +106,112 @@ def test_a_folder_lists_each_recording_once(saved, tmp_path):
     found = recordings_in(tmp_path)
     assert [path.name for path in found] == ["a.qrs", "a.txt", "b.hea", "c.txt"]
     assert [[c.name for c in companions(path)] for path in found] == [["a.hea"], [], ["b.dat"], []]
+
+
+def on_channels(saved, *series):
+    """A record of (samples, channels) or (samples, channels, code), without its signal file."""
+    rows = sorted(
+        (int(sample), int(channel), code[0] if code else 1)
+        for samples, channels, *code in series
+        for sample, channel in np.broadcast(samples, channels)
+    )
+    content, before = b"", (0, 0)
+    for sample, channel, code in rows:
+        content += wfdb_annotations([(sample - before[0], code, b"")])[:-2]
+        content += struct.pack("<H", 62 << 10 | channel) * (channel != before[1])
+        before = (sample, channel)
+    signals = "".join(f"r.dat 16 200 12 0 0 0 0 {name}\n" for name in ("II", "V5", "V1"))
+    saved(f"r 3 1000\n{signals}", "r.hea")
+    return saved(content + bytes(2), "r.qrs")
+
+
+def samples_of(beats):
+    return np.rint(1000 * beats["time"]).tolist()
+
+
+def load(path):
+    return compat.LoadBeatWFDB(compat.CreateHRVData(), "r", path.parent).Beat["Time"]
+
+
+@pytest.mark.parametrize("delay", [0, 12, -40, 250, 470])
+@pytest.mark.parametrize("part", [slice(None), slice(20, 50)])
+def test_two_leads_are_never_interleaved(delay, part, rr, saved):
+    first, second = np.cumsum(rr), np.cumsum(rr)[part] + delay
+    path = on_channels(saved, (first, 0), (second, 1))
+    with pytest.warns(HRVWarning, match="channels 0, 1; those of 1 were left out.*channel="):
+        assert samples_of(rhrvpy.read(path)) == first.tolist()
+    for name, options in (
+        ("r.qrs", {"channel": 1}),
+        ("r.qrs", {"channel": "v5"}),
+        ("r", {"channel": "1"}),
+        ("r", {"channel": 1, "annotator": "qrs"}),
+    ):
+        beats = rhrvpy.read(path.with_name(name), **options)
+        assert (samples_of(beats), beats.attrs["column"]) == (second.tolist(), 1)
+    with pytest.raises(HRVError, match="channel 2 has no beats; give channel= one of 0, 1"):
+        rhrvpy.read(path, channel=2)
+    if delay:
+        with pytest.warns(HRVWarning, match=f"{second.size} of the .* from a second one"):
+            assert len(load(path)) == first.size + second.size
+    else:
+        assert len(load(path)) == first.size
+    path.with_suffix(".hea").unlink()
+    assert samples_of(rhrvpy.read(path, fs=1000, channel=1)) == second.tolist()
+
+
+def test_two_hearts(rr, saved):
+    mother, fetus = np.cumsum(rr)[:38], np.cumsum(rr) // 2
+    path = on_channels(saved, (mother, 0), (fetus, 1))
+    assert samples_of(rhrvpy.read(path, channel=0)) == mother.tolist()
+    with pytest.warns(HRVWarning, match="side by side"):
+        assert samples_of(rhrvpy.read(path)) == fetus.tolist()
+
+
+@pytest.mark.parametrize("pace", [1, 8])
+@pytest.mark.parametrize(
+    "channels",
+    [np.arange(80) // 40, np.arange(80) % 5 == 0, np.random.default_rng(1).integers(3, size=80)],
+)
+def test_one_series_may_change_its_channel(channels, pace, rr, saved):
+    path = on_channels(saved, (samples := np.cumsum(rr) // pace, channels))
+    assert samples_of(rhrvpy.read(path)) == samples.tolist()
+    assert len(load(path)) == samples.size
+
+
+def test_bigeminy_on_another_channel_and_a_repeat_at_a_change(rr, saved):
+    samples = np.cumsum(rr)
+    assert len(rhrvpy.read(on_channels(saved, (samples, 0), (samples + 350, 1, 5)))) == 160
+    with pytest.warns(HRVWarning, match="left out 1 beats"):
+        beats = rhrvpy.read(on_channels(saved, (samples[:50], 0), (samples[49:] + 8, 1)))
+    assert samples_of(beats) == [*samples[:50], *samples[50:] + 8]
+
+
+def test_channel_means_the_ecg_unless_leads_are_annotated_side_by_side(rr, saved):
+    samples = np.cumsum(rr)[:20]
+    wave = np.exp(-(((np.arange(20_000)[:, None] - samples) / 12) ** 2)).sum(axis=1)
+    saved(np.repeat(500 * wave, 3).astype("<i2").tobytes(), "r.dat")
+    path = on_channels(saved, (samples, np.arange(20) // 10))
+    assert rhrvpy.read(path, channel=1).attrs["kind"] == "ecg"
+    on_channels(saved, (samples, 0), (samples + 12, 1))
+    assert rhrvpy.read(path, channel=1).attrs["kind"] == "times"
+    assert rhrvpy.read(path, channel=2).attrs["kind"] == "ecg"
+    assert rhrvpy.read(path, channel=1, kind="ecg").attrs["kind"] == "ecg"
+    assert rhrvpy.read(path.with_name("r"), channel=1).attrs["kind"] == "ecg"
+
+
+@pytest.mark.filterwarnings("ignore:::wfdb")
+def test_channels_are_those_of_the_wfdb_package(tmp_path):
+    wfdb, random = pytest.importorskip("wfdb"), np.random.default_rng(1)
+    fields = {name: random.integers(3, size=300) for name in ("chan", "num", "subtype")}
+    wfdb.wrann(
+        "r",
+        "qrs",
+        np.cumsum(random.integers(1, 70_000, 300)),
+        symbol=random.choice(list("NV+~"), 300).tolist(),
+        aux_note=random.choice(["", "(N", "a\xf8b"], 300).tolist(),
+        write_dir=str(tmp_path),
+        **fields,
+    )
+    theirs, ours = wfdb.rdann(str(tmp_path / "r"), "qrs"), read_annotations(tmp_path / "r.qrs", 1)
+    assert ours.channels.tolist() == theirs.chan.tolist() == fields["chan"].tolist()
+    assert ours.time.tolist() == theirs.sample.tolist()
