@@ -8,11 +8,19 @@ import numpy as np
 from rhrvpy._errors import HRVError
 from rhrvpy.compat._robject import NA_INTEGER, NULL, SPARSE_CLASSES, Kind, RObject, text, vector
 
-_KINDS: dict[str, Kind] = {"LGL": "logical", "INT": "integer", "REAL": "double", "CPLX": "complex"}
+_KINDS: dict[str, Kind] = {
+    "LGL": "logical",
+    "INT": "integer",
+    "REAL": "double",
+    "CPLX": "complex",
+    "RAW": "raw",
+}
 _LATIN1 = 1 << 2
 
 
 def _string(node: Any) -> str | None:
+    if node is None or isinstance(node, str):  # a deferred string, already spelled out
+        return node
     node = node.referenced_object or node
     if node.info.type.name == "SYM":
         return _string(node.value)
@@ -57,12 +65,12 @@ def _converted(node: Any) -> RObject:
 
 
 def parse(content: bytes, suffix: str) -> RObject:
-    from rdata.parser import parse_data
+    from rhrvpy.compat._storage._rdata_parser import parse_tree
 
     try:
-        return _converted(
-            parse_data(content, extension=".rds" if suffix == ".rds" else ".rda").object
-        )
+        return _converted(parse_tree(content))
+    except HRVError:
+        raise
     except Exception as error:  # the parser has no error type of its own
         raise HRVError(
             f"it is damaged, cut short or not an {suffix} file ({error!r:.80})"

@@ -1,6 +1,7 @@
 import contextlib
 import gzip
 import os
+import struct
 import subprocess
 
 import numpy as np
@@ -13,6 +14,7 @@ from rhrvpy import HRVError
 from rhrvpy import compat as c
 from rhrvpy.compat import bridge
 from rhrvpy.compat._from_python import from_python
+from rhrvpy.compat._storage import _rdata
 from rhrvpy.compat._storage._dget import dget
 from rhrvpy.compat._storage._dput import dput
 from rhrvpy.compat._values import NA_REAL, named_matrix
@@ -196,3 +198,72 @@ def test_a_failed_write_leaves_the_old_file(hrv, tmp_path, monkeypatch):
         c.WriteToFile(hrv, tmp_path / "a")
     assert c.ReadFromFile(tmp_path / "a").Beat is None
     assert len(list(tmp_path.iterdir())) == 1
+
+
+def sequence_file(kind, *states):
+    """An .rds of a list of compact sequences, each given as its length, start and step."""
+
+    def symbol(name):
+        return struct.pack(">4i", 2, 1, 0x40009, len(name)) + name
+
+    content = b"X\n" + struct.pack(">4i5s2i", 3, 0x40202, 0x30500, 5, b"UTF-8", 19, len(states))
+    for state in states:
+        content += struct.pack(">i", 238) + symbol(kind) + symbol(b"base")
+        content += struct.pack(">7i3di", 2, 13, 1, 13, 254, 14, 3, *state, 254)
+    return content
+
+
+@pytest.mark.parametrize("kind", [b"compact_intseq", b"compact_realseq"])
+def test_compact_sequences(kind, tmp_path):
+    (path := tmp_path / "a.rds").write_bytes(sequence_file(kind, (10, 10, -1), (3, -1, 1)))
+    assert [each.tolist() for each in c.read_rdata(path)] == [[*range(10, 0, -1)], [-1, 0, 1]]
+    for states, message in (
+        ([(2e9, 1, 1)], "too long to load"),
+        ([(10, 1, 1), (49_999_999, 1, 1)], "too long to load"),
+        ([(-1, 1, 1)], "damaged"),
+        ([(np.nan, 1, 1)], "damaged"),
+        ([(3, 1, 0)], "damaged"),
+    ):
+        path.write_bytes(sequence_file(kind, *states))
+        with pytest.raises(HRVError, match=f"a.rds: .*{message}"):
+            c.read_rdata(path)
+
+
+VECTORS = r"""
+made <- function() {
+  scipen <- function(n, x) { old <- options(scipen=n); on.exit(options(old)); as.character(x) }
+  numbers <- c(0.1 + 0.2, 1/3, 1e5, 123456, 1e-4, -1e-300, 1e15, NA, NaN, Inf, -Inf, 0, -0)
+  wrap <- function(x) .Internal(wrap_meta(x, 0L, 0L))
+  x <- list(10:1, 2:1, -3:3, 0:-1, 3e9:(3e9 - 4), as.numeric(9:2), .Machine$integer.max - 0:3,
+    as.character(10:1), as.character(c(1e5L, NA, -7L)), as.character(numbers),
+    scipen(20, numbers[1:5]), scipen(-3, numbers[1:5]), sort(c(3, 1, 2)), sort(c(3L, 1L)),
+    wrap(c(TRUE, NA)), wrap(c("a", NA)), wrap(c(1i, 2)), wrap(5:1), wrap(as.raw(1:3)),
+    wrap(as.character(3:1)), raw(0), as.raw(c(0, 10, 255)), c(a=as.raw(1)))
+  list(x, lapply(x, structure, unit="ms", order=3:1), matrix(6:1, 2), factor(3:1),
+    data.frame(a=3:1, b=as.character(3:1), r=as.raw(1:3), row.names=9:7), pairlist(a=2:1, b=raw(1)))
+}
+saveRDS(made(), "plain.rds", version=2)  # which has no compact forms
+saveRDS(made(), "gzip.rds"); saveRDS(made(), "bzip2.rds", compress="bzip2")
+saveRDS(made(), "text.rds", ascii=TRUE); saveRDS(as.raw(c(0, 255)), "raw.rds", compress=FALSE)
+saveRDS(c(1, 2, 3), "numbers.rds", compress=FALSE)
+for (n in 1:1500) assign(paste0("v", n), n:0)
+f <- compiler::cmpfun(function(x) for (i in 3:1) x <- c(x, as.raw(i)))
+g <- base::Reduce; e <- as.environment("package:stats")
+save.image("all.RData")
+"""
+
+
+@pytest.mark.r
+def test_every_form_of_vector_that_r_stores(tmp_path):
+    (tmp_path / "make.R").write_text(VECTORS)
+    subprocess.run(["Rscript", "make.R"], cwd=tmp_path, check=True)
+    plain = _rdata.parse((tmp_path / "plain.rds").read_bytes(), ".rds")
+    for name in ("gzip.rds", "bzip2.rds", "text.rds"):
+        assert _rdata.parse((tmp_path / name).read_bytes(), ".rds") == plain
+    assert c.read_rdata(tmp_path / "gzip.rds")[4]["r"].tolist() == [1, 2, 3]
+    assert c.read_rdata(tmp_path / "raw.rds").tobytes() == b"\0\xff"
+    assert c.read_rdata(tmp_path / "all.RData")["v1500"].tolist() == [*range(1500, -1, -1)]
+    for name, cut in (("raw.rds", 1), ("numbers.rds", 8)):
+        (tmp_path / name).write_bytes((tmp_path / name).read_bytes()[:-cut])
+        with pytest.raises(HRVError, match="cut short"):
+            c.read_rdata(tmp_path / name)
