@@ -8,7 +8,7 @@ from rhrvpy._errors import HRVError, MissingFileError
 from rhrvpy._types import PathLike
 
 # Ten million beats with a timestamp each fit well within this.
-_MAX_FILE_BYTES = 2**30
+MAX_FILE_BYTES = 2**30
 
 
 def as_path(path: PathLike) -> Path:
@@ -20,7 +20,7 @@ def as_path(path: PathLike) -> Path:
 def read_bytes(path: PathLike) -> bytes:
     file = as_path(path)
     try:
-        if (size := file.stat().st_size) > _MAX_FILE_BYTES:
+        if (size := file.stat().st_size) > MAX_FILE_BYTES:
             raise HRVError(f"{file}: {size / 2**30:.1f} GiB is over the limit of 1 GiB; split it")
         return file.read_bytes()
     except FileNotFoundError:

@@ -9,10 +9,18 @@ import numpy as np
 
 from rhrvpy._types import Floats
 
+_BLOCK = 4096
+
 
 def cumsum(values: Floats) -> Floats:
     """Running sum, accumulated in extended precision."""
-    return np.cumsum(values, dtype=np.longdouble).astype(np.float64)
+    sums, carried = np.empty(values.size), np.longdouble(0)
+    for first in range(0, values.size, _BLOCK):  # a block stays in the cache
+        block = values[first : first + _BLOCK].astype(np.longdouble)
+        block[0] += carried
+        sums[first : first + _BLOCK] = np.cumsum(block, out=block)
+        carried = block[-1]
+    return sums
 
 
 def seq_by(start: float, stop: float, step: float) -> Floats:

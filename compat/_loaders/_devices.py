@@ -14,11 +14,11 @@ from rhrvpy._types import PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
 from rhrvpy.compat._values import HRVData
-from rhrvpy.io._clock import NO_DATE
 from rhrvpy.io._decode import read_text
-from rhrvpy.io._edf import after_breaks
-from rhrvpy.io._edf_file import Edf
-from rhrvpy.io._watches import LOGS
+from rhrvpy.io.formats._edf import after_breaks
+from rhrvpy.io.formats._edf_file import Edf
+from rhrvpy.io.formats._watches import LOGS
+from rhrvpy.io.tables._clock import NO_DATE
 
 
 def _load_log(

@@ -9,10 +9,10 @@ from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._episode_table import add_episodes, as_tags
 from rhrvpy.compat._loaders._store import record_file
 from rhrvpy.compat._values import HRVData
-from rhrvpy.io._cells import CLOCK
-from rhrvpy.io._clock import DAY, seconds_of_day
 from rhrvpy.io._decode import read_text
 from rhrvpy.io._episodes import episodes_in_text
+from rhrvpy.io.tables._cells import CLOCK
+from rhrvpy.io.tables._clock import DAY, seconds_of_day
 
 _FIELDS = {"start": "InitTime", "tag": "Type", "duration": "Duration", "value": "Value"}
 

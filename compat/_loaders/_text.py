@@ -1,8 +1,7 @@
 """Loading beats from vectors and plain text."""
 
 from datetime import datetime as DateTime
-from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +13,7 @@ from rhrvpy._types import Floats, PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
 from rhrvpy.compat._values import HRVData
-from rhrvpy.io._clock import running_clock
-from rhrvpy.io._decode import read_text
-from rhrvpy.io._guess import counts_rows, is_clock
-from rhrvpy.io._names import role
-from rhrvpy.io._tabular import checked_intervals
-from rhrvpy.io._text import parse_table
+from rhrvpy.io.text._first_column import first_column
 
 
 def _start(text: Any) -> DateTime:
@@ -29,29 +23,6 @@ def _start(text: Any) -> DateTime:
         return DateTime.strptime(text.strip(), "%d/%m/%Y %H:%M:%S")
     except (ValueError, AttributeError):
         raise HRVError(f"datetime must read like '31/12/2020 23:59:59', not {text!r}") from None
-
-
-def _column(file: Path, kind: Literal["times", "intervals"]) -> Floats:
-    """RHRV takes the first column. So do we, unless names or values show that it holds no beats."""
-    columns = [c for c in parse_table(read_text(file)) if c.holds in ("number", "clock")]
-    fitting = [column for column in columns if role(column.name) == kind]
-    if len(columns) > 1:
-        fitting = [
-            column
-            for column in fitting or columns
-            if is_clock(column) == (kind == "times") and not counts_rows(column)
-        ] or fitting
-    if not (column := next(iter(fitting or columns), None)):
-        raise HRVError("there is no column of numbers")
-    if column is not columns[0] and not column.name and not counts_rows(columns[0]):
-        warn(f"the first column does not look like {kind}, so a later one was read, unlike in RHRV")
-    if role(column.name) == "rate":
-        raise HRVError(f"column {column.name!r} holds a heart rate, not {kind}")
-    if kind == "intervals":
-        return column.complete(checked_intervals(column))
-    return column.complete(
-        running_clock(column).seconds if column.holds == "clock" else column.numbers()
-    )
 
 
 def _store(hrv: HRVData, time: Floats, start: DateTime) -> HRVData:
@@ -92,7 +63,7 @@ def LoadBeatAscii(
     file = record_file(RecordPath, RecordName)
     say(HRVData, f"Loading beat times from {file} at scale {scale:g}")
     with naming(str(file)):
-        time = without_repeats(_column(file, "times"))
+        time = without_repeats(first_column(file, "times"))
         if starttime is not None or endtime is not None:
             first = _checks.number("starttime", starttime, at_least=0)
             last = _checks.number("endtime", endtime, at_least=first, at_most=time[-1])
@@ -118,5 +89,5 @@ def LoadBeatRR(
     file = record_file(RecordPath, RecordName)
     say(HRVData, f"Loading intervals from {file} at scale {scale:g}")
     with naming(str(file)):
-        time = times_from_intervals(_column(file, "intervals"), scale)
+        time = times_from_intervals(first_column(file, "intervals"), scale)
         return _store(HRVData, without_repeats(time), start)

@@ -3,7 +3,7 @@
 from rhrvpy import _checks
 from rhrvpy._files import write_bytes
 from rhrvpy._types import PathLike
-from rhrvpy.accessor._source import AccessorBase
+from rhrvpy.accessor._base import AccessorBase
 
 
 class ExportMethods(AccessorBase):
@@ -22,7 +22,7 @@ class ExportMethods(AccessorBase):
         overwrite : bool
             Whether to replace a file that exists.
         """
-        from rhrvpy.io._export import as_text
+        from rhrvpy.io.tables._export import as_text
 
         content = as_text(self._source().beats).encode()
         write_bytes(path, content, overwrite=_checks.flag("overwrite", overwrite))

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._types import Convention
-from rhrvpy.accessor._source import AccessorBase, with_gap_warning
+from rhrvpy.accessor._base import AccessorBase, with_gap_warning
 from rhrvpy.nonlinear import _dfa
 from rhrvpy.nonlinear._poincare import poincare_indices
 

@@ -9,8 +9,8 @@ import numpy as np
 from rhrvpy import _checks
 from rhrvpy._beats import Intervals
 from rhrvpy._types import Floats
+from rhrvpy.accessor._base import AccessorBase, with_gap_warning
 from rhrvpy.accessor._nonlinear_results import EmbeddingResult, LagResult
-from rhrvpy.accessor._source import AccessorBase, with_gap_warning
 from rhrvpy.nonlinear._cao import choose_embedding
 from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._scaling import Bounds

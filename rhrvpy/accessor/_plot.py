@@ -11,8 +11,9 @@ from rhrvpy._errors import HRVError
 from rhrvpy._time_domain import BIN_WIDTH, checked_bins
 from rhrvpy._types import Convention, Duration
 from rhrvpy.accessor._episodes import episode_spans
+from rhrvpy.accessor._input import source_of
 from rhrvpy.accessor._plot_nonlinear import NonlinearPlots
-from rhrvpy.accessor._source import Source, column, source_of
+from rhrvpy.accessor._source import Source, column
 from rhrvpy.accessor._spectral import SpectrumMethod, TimeFrequencyMethod, over_time
 from rhrvpy.cohort._compare import grouped
 from rhrvpy.plot import _distributions, _recording, _series

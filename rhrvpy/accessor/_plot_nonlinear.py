@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from rhrvpy import _checks
 from rhrvpy._types import Convention
+from rhrvpy.accessor._base import AccessorBase
 from rhrvpy.accessor._fractal import FractalMethods
 from rhrvpy.accessor._nonlinear import NonlinearMethods
-from rhrvpy.accessor._source import AccessorBase
 from rhrvpy.nonlinear._scaling import Curves, Estimate, Fit
 from rhrvpy.nonlinear._tma import tma_components
 from rhrvpy.plot import _distributions, _recording, _scaling, _series

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._types import Convention
-from rhrvpy.accessor._source import AccessorBase
+from rhrvpy.accessor._base import AccessorBase
 from rhrvpy.preprocess._artifacts import ArtifactOptions, any_of, artifacts
 from rhrvpy.preprocess._clean import clean
 from rhrvpy.preprocess._detrend import TrendOptions, detrend
@@ -24,16 +24,16 @@ class PreprocessMethods(AccessorBase):
         Returns
         -------
         DataFrame
-            Those rows of the beat table, with a ``reason``: the methods that flag each, the class
-            by Lipponen and Tarvainen (ectopic, missed, extra, long, short), or "label",
-            "after label", "rate", "gap" or "last beat".
+            Those rows of the beat table, under the input's index, with a ``reason``: the methods
+            that flag each, the class by Lipponen and Tarvainen (ectopic, missed, extra, long,
+            short), or "label", "after label", "rate", "gap" or "last beat".
         """
         source = self._source()
         reasons = artifacts(source.beats, source.labels(), method, options)
         flagged = any_of(reasons, source.beats.time.size)
         rows = np.flatnonzero(flagged)
         why = [", ".join(name for name, flags in reasons.items() if flags[row]) for row in rows]
-        return source.table(source.beats, flagged).assign(reason=pd.array(why, dtype="string"))
+        return source.own_rows(flagged, reason=pd.array(why, dtype="string"))
 
     def clean(
         self,

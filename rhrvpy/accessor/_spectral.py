@@ -7,7 +7,8 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Convention
-from rhrvpy.accessor._source import AccessorBase, Source, with_gap_warning
+from rhrvpy.accessor._base import AccessorBase, with_gap_warning
+from rhrvpy.accessor._source import Source
 from rhrvpy.spectral import _estimate
 from rhrvpy.spectral._bands import BandsLike, lf_hf_ratio, resolve_bands, spectral_slope
 from rhrvpy.spectral._estimate import SpectrumOptions

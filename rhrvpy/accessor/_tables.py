@@ -12,8 +12,9 @@ from rhrvpy._errors import HRVError, WarningTally
 from rhrvpy._summary import Recipe
 from rhrvpy._time_domain import BIN_WIDTH, SEGMENT, time_domain
 from rhrvpy._types import Convention, Duration
+from rhrvpy.accessor._base import AccessorBase, with_gap_warning
 from rhrvpy.accessor._episodes import episode_spans
-from rhrvpy.accessor._source import AccessorBase, source_of, with_gap_warning
+from rhrvpy.accessor._input import source_of
 from rhrvpy.accessor._spectral import SpectrumMethod
 from rhrvpy.spectral._bands import BandsLike, resolve_bands
 from rhrvpy.spectral._estimate import SpectrumOptions

@@ -4,7 +4,7 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._types import Convention
-from rhrvpy.accessor._source import AccessorBase
+from rhrvpy.accessor._base import AccessorBase
 from rhrvpy.nonlinear._rosenstein import Rosenstein, rosenstein_exponent, unbroken_runs
 from rhrvpy.nonlinear._tma import tma_components, tma_indices
 

@@ -6,8 +6,8 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._types import Convention, PathLike, Step
+from rhrvpy.accessor._base import AccessorBase
 from rhrvpy.accessor._episodes import episode_spans
-from rhrvpy.accessor._source import AccessorBase
 from rhrvpy.accessor._spectral import SpectrumMethod
 from rhrvpy.spectral._bands import BandsLike
 from rhrvpy.spectral._estimate import SpectrumOptions

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from rhrvpy._errors import HRVError
 from rhrvpy._version import __version__
 from rhrvpy.cli import _analyze, _compare, _demo, _validate
+from rhrvpy.cli._spelling import respelt
 
 _COMMANDS = {
     "analyze": (_analyze, "clean and analyse recordings"),
@@ -35,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int = _COMMANDS[options.command][0].run(options)
         sys.stdout.flush()
     except HRVError as error:
-        print(f"rhrvpy: {' '.join(str(error).splitlines())}", file=sys.stderr)
+        print(f"rhrvpy: {respelt(' '.join(str(error).splitlines()))}", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         print("rhrvpy: interrupted", file=sys.stderr)

@@ -14,7 +14,9 @@ import pandas as pd
 from rhrvpy._errors import HRVError
 from rhrvpy._optional import require
 from rhrvpy.cli._settings import add_reading, add_settings
+from rhrvpy.cli._spelling import respelt
 from rhrvpy.cohort._analysis import Settings
+from rhrvpy.cohort._batch import Outcome
 from rhrvpy.cohort._export import Tables, checked_destination, printable, write_tables
 from rhrvpy.cohort._files import outcomes_of, table_of
 from rhrvpy.cohort._paths import Entry
@@ -107,6 +109,9 @@ def analyzed(
         outcomes, resumed = outcomes_of(found, settings, options.jobs, executor, checkpoint)
     if resumed:
         note(f"Took {resumed} finished recordings from {checkpoint}")
+    outcomes = [
+        Outcome(o.value, tuple(map(respelt, o.warnings)), respelt(o.error)) for o in outcomes
+    ]
     return table_of(found, outcomes, names, settings)
 
 

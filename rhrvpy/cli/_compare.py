@@ -15,6 +15,7 @@ from rhrvpy.cohort._compare import compare_groups, describe_groups, grouped
 from rhrvpy.cohort._files import tallied
 from rhrvpy.cohort._paths import entries, folder_name
 from rhrvpy.cohort._statistics import CORRECTIONS, checked_significance
+from rhrvpy.io._storage import is_folder
 from rhrvpy.spectral._bands import BAND_NAMES
 
 
@@ -42,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _groups(given: list[str]) -> dict[str, Path]:
     """Each folder by its name, or by its whole path if two share a name."""
     folders = [as_path(folder) for folder in given]
-    if missing := [folder for folder in folders if not folder.is_dir()]:
+    if missing := [folder for folder in folders if not is_folder(folder)]:
         raise HRVError(f"{missing[0]}: no such folder; compare takes a folder a group")
     if len({folder.resolve() for folder in folders}) < max(len(folders), 2):
         raise HRVError("compare needs at least two folders, each named once")

@@ -6,7 +6,8 @@ from typing import Any
 
 from rhrvpy._errors import HRVError
 from rhrvpy.cohort._analysis import Settings
-from rhrvpy.io._read import FORMATS
+from rhrvpy.io._registry import FORMATS
+from rhrvpy.io.text._delimiters import SEPARATORS
 from rhrvpy.preprocess import _artifacts, _clean, _detrend
 from rhrvpy.spectral import _bands, _estimate, _time_frequency
 
@@ -56,6 +57,20 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
     add("--sheet", "sheet", "of a workbook: a name, or a number from 0", metavar="SHEET")
     add("--annotator", "annotator", "a WFDB annotation file's extension", type=str, metavar="NAME")
     add("--sample-rate", "fs", "of an ECG in a table, or of times in samples", metavar="HZ")
+    add(
+        "--separator",
+        "separator",
+        f"between cells: one of {' '.join(SEPARATORS)}",
+        type=str,
+        metavar="MARK",
+    )
+    add(
+        "--rows",
+        "rows",
+        "of a table of several people or measures",
+        type=str,
+        metavar="COLUMN=VALUE",
+    )
     add("--encoding", "encoding", "of a text file", type=str, metavar="NAME")
 
 

@@ -9,6 +9,7 @@ from rhrvpy._errors import HRVError
 from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
 from rhrvpy.io._folders import companions
+from rhrvpy.io._storage import opened
 
 _HEADER = b'{"rhrvpy checkpoint": 1}\n'
 
@@ -45,7 +46,7 @@ class Checkpoint:
         digest = hashlib.sha256(repr((self._settings, str(recording))).encode())
         try:
             for file in (recording, *companions(recording)):
-                with file.open("rb") as stream:
+                with opened(file) as stream:
                     digest.update(hashlib.file_digest(stream, "sha256").digest())
         except (OSError, HRVError):
             return ""

@@ -10,6 +10,7 @@ from rhrvpy._errors import HRVError
 from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
 from rhrvpy.io._folders import recordings_in
+from rhrvpy.io._storage import is_folder
 
 Paths: TypeAlias = PathLike | Iterable[PathLike]
 
@@ -22,14 +23,14 @@ class Entry(NamedTuple):
 
 
 def folder_name(folder: Path) -> str:
-    return Path(os.path.abspath(folder)).name  # noqa: PTH100 (resolve() would follow links)
+    return Path(os.path.abspath(folder)).name.removesuffix(".zip")  # noqa: PTH100 (resolve() would follow links)
 
 
 def _matches(pattern: Path) -> Iterator[Path]:
     """As in a shell, but without the files that only accompany a recording."""
     listed: dict[Path, set[Path]] = {}
     for match in map(Path, sorted(glob.glob(str(pattern), recursive=True))):  # noqa: PTH207
-        if match.is_dir():
+        if is_folder(match):
             yield from recordings_in(match)
             continue
         if match.parent not in listed:
@@ -41,7 +42,7 @@ def _matches(pattern: Path) -> Iterator[Path]:
 
 def _expanded(given: PathLike) -> list[Entry]:
     path = as_path(given)
-    if path.is_dir():
+    if is_folder(path):
         files, problem = recordings_in(path), "holds no recordings (subfolders are not searched)"
     elif not path.exists() and any(mark in str(path) for mark in "*?["):
         files, problem = list(_matches(path)), "no file matches this pattern"

@@ -4,8 +4,10 @@ import codecs
 import re
 from pathlib import Path
 
+import numpy as np
+
 from rhrvpy._errors import HRVError
-from rhrvpy._files import read_bytes
+from rhrvpy.io._storage import content_of
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = (
@@ -64,11 +66,22 @@ def is_unicode(content: bytes) -> bool:
     return bool(_marked_encoding(content)) or content.decode("utf-8", "replace").encode() == content
 
 
+def _with_newlines(text: str) -> str:
+    if text.isascii():  # deleting a byte is several times faster than replacing a pair
+        codes = np.frombuffer(content := text.encode(), np.uint8)
+        if (
+            codes[-1] != ord("\r")
+            and not ((codes[:-1] == ord("\r")) & (codes[1:] != ord("\n"))).any()
+        ):
+            return content.translate(None, b"\r").decode()
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
 def decode(content: bytes, encoding: str | None = None) -> str:
     """The text, with newlines for line ends."""
     text = _as_text(content, encoding).rstrip("\x00\x1a").removeprefix("\ufeff")
     if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+        text = _with_newlines(text)
     if is_binary(text[:4000].encode("utf-8", "replace")):
         raise HRVError("the file is not text, nor in a binary format that can be read")
     if not text or text.isspace():
@@ -77,7 +90,7 @@ def decode(content: bytes, encoding: str | None = None) -> str:
 
 
 def read_text(file: Path, encoding: str | None = None) -> str:
-    return plain(decode(read_bytes(file), encoding))
+    return plain(decode(content_of(file), encoding))
 
 
 def plain(text: str) -> str:
@@ -90,12 +103,3 @@ def plain(text: str) -> str:
 
 def line_number(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
-
-
-def first_bytes(file: Path, count: int) -> bytes:
-    """The beginning of a file that may be too large to read whole."""
-    try:
-        with file.open("rb") as stream:
-            return stream.read(count)
-    except OSError:
-        return read_bytes(file)[:count]  # which says what is wrong

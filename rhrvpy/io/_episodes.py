@@ -8,22 +8,24 @@ import numpy as np
 import pandas as pd
 
 from rhrvpy._errors import HRVError, naming, warn
-from rhrvpy._files import as_path, read_bytes
+from rhrvpy._files import as_path
 from rhrvpy._types import Floats, PathLike
-from rhrvpy.io._cells import CLOCK, Column, all_grouped
-from rhrvpy.io._clock import DAY, NO_DATE, numeric_clock, seconds_of_day, written_clock
-from rhrvpy.io._decode import is_unicode, read_text
-from rhrvpy.io._edf import Edf
-from rhrvpy.io._formats import binary_format
-from rhrvpy.io._guess import SECONDS_IN
-from rhrvpy.io._names import unit_in, words
+from rhrvpy.io._decode import is_unicode
+from rhrvpy.io._file import File
 from rhrvpy.io._read import name_or_position, optional_text
 from rhrvpy.io._reading import listed
-from rhrvpy.io._text import parse_table
-from rhrvpy.io._wfdb import header_of
-from rhrvpy.io._wfdb_annotations import RHYTHM, apnea_episodes, read_annotations
-from rhrvpy.io._wfdb_header import read_header
-from rhrvpy.io._xlsx import read_sheet
+from rhrvpy.io._registry import format_of
+from rhrvpy.io._storage import is_file
+from rhrvpy.io.formats._edf_file import Edf
+from rhrvpy.io.formats._wfdb import header_of
+from rhrvpy.io.formats._wfdb_annotations import RHYTHM, apnea_episodes, read_annotations
+from rhrvpy.io.formats._wfdb_header import read_header
+from rhrvpy.io.formats._xlsx import read_sheet
+from rhrvpy.io.tables._cells import CLOCK, Column, all_grouped
+from rhrvpy.io.tables._clock import DAY, NO_DATE, numeric_clock, seconds_of_day, written_clock
+from rhrvpy.io.tables._names import seconds_in, unit_in, words
+from rhrvpy.io.text._delimiters import NONE, split
+from rhrvpy.io.text._text import Text
 
 # A column takes the first part that has one of its words, and a part its earliest word.
 _WORDS = {
@@ -91,7 +93,7 @@ def _seconds(column: Column, origin: datetime | None = None) -> Floats:
         clock = written_clock(column)
     else:
         _check_separators(column)
-        clock = numeric_clock(column.numbers(), SECONDS_IN.get(unit_in(column.name) or "s", 1.0))
+        clock = numeric_clock(column.numbers(), seconds_in(unit_in(column.name)) or 1.0)
     if (missing := np.isnan(clock.seconds)).any():
         column.refuse(int(np.argmax(missing)), "stands where a time is needed")
     if not clock.absolute:
@@ -115,7 +117,11 @@ def _seconds(column: Column, origin: datetime | None = None) -> Floats:
 
 
 def episodes_in_text(text: str, origin: datetime | None = None) -> pd.DataFrame:
-    parts = _parts(parse_table(text, series=False))
+    prepared = Text.of(text, series=False)
+    weights = prepared.delimiters()
+    # An episode has several cells, so a tie goes to the delimiter that gives the most.
+    delimiter = max(weights, key=lambda d: (d != NONE, len(split(prepared.typical[-1], d))))
+    parts = _parts(prepared.table(delimiter).columns)
     start, length = _seconds(parts["start"], origin), parts.get("duration") or parts["end"]
     if "duration" in parts:
         duration = _seconds(length)
@@ -139,7 +145,7 @@ def _in_edf(file: Path) -> pd.DataFrame:
 
 def _in_wfdb(file: Path) -> pd.DataFrame:
     header = read_header(header_of(file))
-    if file == header.file or not file.is_file():
+    if file == header.file or not is_file(file):
         file = header.file.with_suffix(".apn")
     annotations = read_annotations(file, header.rate)
     if file.suffix.lower() == ".apn":
@@ -207,15 +213,15 @@ def read_episodes(
     file, origin = as_path(path), _origin(start)
     sheet, encoding = name_or_position("sheet", sheet), optional_text("encoding", encoding)
     with naming(str(file)):
-        format = binary_format(file)
+        format = format_of(source := File(file, encoding))
         if format == "edf":
             table = _in_edf(file)
         elif format == "wfdb":
             table = _in_wfdb(file)
         elif format == "xlsx":
-            table = read_sheet(read_bytes(file), sheet, lambda text: episodes_in_text(text, origin))
+            table = read_sheet(source.content, sheet, lambda text: episodes_in_text(text, origin))
         else:
-            table = episodes_in_text(read_text(file, encoding), origin)
-            if not encoding and not is_unicode(read_bytes(file)):
+            table = episodes_in_text(source.text, origin)
+            if not encoding and not is_unicode(source.content):
                 _warn_of_code_page(table["tag"].tolist())
     return table.sort_values("start", kind="stable", ignore_index=True)

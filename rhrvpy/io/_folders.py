@@ -4,17 +4,16 @@ from contextlib import suppress
 from pathlib import Path
 
 from rhrvpy._errors import HRVError
-from rhrvpy.io._wfdb import beat_annotations, header_of
-from rhrvpy.io._wfdb_header import is_file, read_header, signal_files
+from rhrvpy.io._reading import listed
+from rhrvpy.io._storage import files_in, is_file, is_folder
+from rhrvpy.io.formats._wfdb import OWN_FORMATS, beat_annotations, header_of
+from rhrvpy.io.formats._wfdb_header import read_header, signal_files
 
 _CLUTTER = ("thumbs.db", "desktop.ini")
 # What PhysioNet puts beside a database's records.
 _CATALOGUES = ("records", "annotators", "sha256sums.txt", "sha256sums", "sha1sums", "md5sums")
-# A file that shares a record's name but has one of these extensions is a recording of its own.
-OWN_FORMATS = (
-    *(".txt", ".csv", ".tsv", ".ibi", ".rr", ".beats", ".xlsx", ".xlsm"),
-    *(".hrm", ".sdf", ".ste", ".xml", ".sml", ".fit", ".edf", ".bdf"),
-)
+# What Empatica's wristband saves beside IBI.csv.
+_EMPATICA = ("ACC.csv", "BVP.csv", "EDA.csv", "HR.csv", "TEMP.csv", "info.txt", "tags.csv")
 
 
 def _is_clutter(name: str) -> bool:
@@ -29,22 +28,35 @@ def _signal_files(header: Path) -> list[Path]:
 
 def recordings_in(folder: Path) -> list[Path]:
     """The paths to give to ``read``, sorted: for a WFDB record its beats, or else its header."""
-    try:
-        files = [file for file in folder.iterdir() if not _is_clutter(file.name) and file.is_file()]
-    except OSError as error:
-        raise HRVError(f"{folder}: cannot be listed: {error.strerror}") from None
+    files = [file for file in files_in(folder) if not _is_clutter(file.name)]
+    sessions = {file.parent for file in files if file.name == "IBI.csv"}
+    files = [file for file in files if file.parent not in sessions or file.name not in _EMPATICA]
     headers = [file for file in files if file.suffix.lower() == ".hea"]
     signals = {file for header in headers for file in _signal_files(header)}
-    names = {header.stem for header in headers}
+    names = {header.with_suffix("") for header in headers}
     others = [
         file
         for file in files
         if file not in signals
-        and (file.stem not in names or file.suffix.lower() in OWN_FORMATS)
+        and (file.with_suffix("") not in names or file.suffix.lower() in OWN_FORMATS)
         and not (headers and file.name.lower() in _CATALOGUES)
     ]
     records = [beat_annotations(header) or header for header in headers if header not in signals]
     return sorted(others + records)
+
+
+def only_recording(path: Path) -> Path:
+    """A zip stands for its one recording. Any other path stands for itself."""
+    if path.suffix.lower() != ".zip" or not is_file(path):
+        return path
+    found = recordings_in(path) if is_folder(path) else []
+    if len(found) != 1:
+        names = [file.relative_to(path).as_posix() for file in found]
+        remedy = f"; name one, as in {path.name}/NAME" if found else ""
+        raise HRVError(
+            f"it holds {len(found)} files that may be recordings: {listed(names)}{remedy}"
+        )
+    return found[0]
 
 
 def companions(path: Path) -> list[Path]:

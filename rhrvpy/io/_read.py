@@ -1,26 +1,19 @@
 """Reading a recording from a file."""
 
-from pathlib import Path
 from typing import Any, Literal
 
 import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, naming
-from rhrvpy._files import as_path, read_bytes
+from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
-from rhrvpy.io._decode import read_text
-from rhrvpy.io._edf import read_edf
-from rhrvpy.io._fit import read_fit
-from rhrvpy.io._formats import binary_format, text_format
-from rhrvpy.io._reading import Options, Reading
-from rhrvpy.io._tabular import read_columns
-from rhrvpy.io._text import parse_table
-from rhrvpy.io._watches import LOGS
-from rhrvpy.io._wfdb import read_wfdb
-from rhrvpy.io._xlsx import read_sheet
+from rhrvpy.io._file import File
+from rhrvpy.io._folders import only_recording
+from rhrvpy.io._reading import Options
+from rhrvpy.io._registry import FORMATS, format_of
+from rhrvpy.io.text._delimiters import SEPARATORS
 
-FORMATS = ("text", "xlsx", "wfdb", "edf", "polar", "suunto", "ambit", "fit")
 KINDS = ("times", "intervals", "ecg")
 UNITS = ("s", "ms", "us", "bpm")
 
@@ -39,22 +32,16 @@ def optional_text(name: str, value: Any) -> str | None:
     return value
 
 
-def _read_as(file: Path, format: str | None, options: Options) -> tuple[str, Reading]:
-    def read_table(text: str) -> Reading:
-        return read_columns(parse_table(text), options)
+def _separator(value: Any) -> str | None:
+    if value is None or value in ("\t", " "):
+        return value
+    return SEPARATORS[_checks.choice("separator", value, SEPARATORS)]
 
-    format = format or binary_format(file)
-    if format == "wfdb":
-        return format, read_wfdb(file, options)
-    if format == "edf":
-        return format, read_edf(file, options)
-    if format == "fit":
-        return format, read_fit(read_bytes(file))
-    if format == "xlsx":
-        return format, read_sheet(read_bytes(file), options.sheet, read_table)
-    text = read_text(file, options.encoding)
-    format = format or text_format(text)
-    return format, read_table(text) if format == "text" else LOGS[format](text).reading()
+
+def _rows(value: Any) -> str | None:
+    if (rows := optional_text("rows", value)) and "=" not in rows:
+        raise HRVError(f"rows must name a column and a value, as 'ID=P01' does, not {value!r}")
+    return rows
 
 
 def read(
@@ -69,6 +56,8 @@ def read(
     annotator: str | None = None,
     fs: float | None = None,
     encoding: str | None = None,
+    separator: str | None = None,
+    rows: str | None = None,
 ) -> pd.DataFrame:
     """Read a recording into a beat table.
 
@@ -80,14 +69,17 @@ def read(
     ----------
     path : str or path
         For a WFDB record: an annotation file, the header or signal file, or the record's name.
-    format : {"text", "xlsx", "wfdb", "edf", "polar", "suunto", "ambit", "fit"}, optional
-        "text" is any list or table, such as CSV.
+        A file may be compressed, or lie in a zip: ``"study.zip/night.csv"``.
+    format : str, optional
+        "text" (any list or table, such as CSV), "xlsx", "json", "npy", "mat", "kubios", "wfdb",
+        "edf", "polar", "suunto", "ambit" or "fit".
     kind : {"times", "intervals", "ecg"}, optional
         What a table's values are. "ecg" also prefers a record's signal to its annotations.
     unit : {"s", "ms", "us", "bpm"}, optional
         Of a table's values. "bpm" is for the rate of each single beat, not an average.
     column, sheet, channel : str or int, optional
-        The table's column, the workbook's sheet or the ECG's channel, by name or position from 0.
+        The table's column or variable, the workbook's sheet, or the channel of an ECG, of
+        intervals or of WFDB annotations: by name, or by position from 0.
     annotator : str, optional
         The extension of a WFDB annotation file, or the text of the EDF+ annotations of beats.
     fs : float, optional
@@ -95,6 +87,10 @@ def read(
         annotations without their header.
     encoding : str, optional
         Of text that is neither Unicode nor Windows-1252. Only column names depend on it.
+    separator : {",", ";", "|", "tab", "space", "none"}, optional
+        Between the cells of text. "none" is for one value a line.
+    rows : str, optional
+        Which rows to read of a table of several people or measures, as in ``"ID=P01"``.
 
     Returns
     -------
@@ -114,10 +110,14 @@ def read(
         annotator=optional_text("annotator", annotator),
         fs=None if fs is None else _checks.number("fs", fs, above=0),
         encoding=optional_text("encoding", encoding),
+        separator=_separator(separator),
+        rows=_rows(rows),
     )
     format = None if format is None else _checks.choice("format", format, FORMATS)
     with naming(str(file)):
-        format, reading = _read_as(file, format, options)
+        source = File(only_recording(file), options.encoding)
+        format = format or format_of(source)
+        reading = FORMATS[format].read(source, options)
         if len(reading.table) < 2:
             raise HRVError("there are fewer than two beats, and so no interval")
     start = None if reading.start is None else pd.Timestamp(reading.start)

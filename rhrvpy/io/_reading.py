@@ -24,6 +24,8 @@ class Options:
     annotator: str | None = None
     fs: float | None = None
     encoding: str | None = None
+    separator: str | None = None
+    rows: str | None = None
 
     @property
     def wants_ecg(self) -> bool:
@@ -39,6 +41,19 @@ class Reading:
     unit: str
     start: datetime | None = None
     column: str | int | None = None
+
+
+class UnsettledError(HRVError):
+    """The evidence fits several readings. Callers that lack `option` give their own advice."""
+
+    doubt = option = ""
+
+
+def unsettled(doubt: str, option: str, advice: str) -> UnsettledError:
+    """Write options in `advice` as ``fs=`` or ``unit='ms'``; the command respells that form."""
+    error = UnsettledError(f"{doubt}. {advice}")
+    error.doubt, error.option = doubt, option
+    return error
 
 
 def table_of_times(time: Floats, labels: Any = None) -> pd.DataFrame:

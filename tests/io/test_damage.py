@@ -9,9 +9,9 @@ import pytest
 import rhrvpy
 from rhrvpy import HRVError, compat
 from rhrvpy._errors import collect_warnings
-from rhrvpy.io._edf import Edf
-from rhrvpy.io._wfdb_header import read_header
-from rhrvpy.io._wfdb_signals import read_signal
+from rhrvpy.io.formats._edf_file import Edf
+from rhrvpy.io.formats._wfdb_header import read_header
+from rhrvpy.io.formats._wfdb_signals import read_signal
 from rhrvpy.validation.cases import _sample_files as made
 
 ROUNDS = int(os.environ.get("RHRVPY_DAMAGE_ROUNDS", "60"))

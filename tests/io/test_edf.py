@@ -7,7 +7,7 @@ import pytest
 
 import rhrvpy
 from rhrvpy import HRVError, HRVWarning, compat
-from rhrvpy.io._edf_file import Edf
+from rhrvpy.io.formats._edf_file import Edf
 from rhrvpy.validation.cases._sample_files import edf
 
 FS = 250

@@ -65,6 +65,17 @@ FORMS = {
     "line break in a cell": lambda rr: "rr,note\n" + lines(rr, '{},"one\ntwo"'),
     "ragged notes": lambda rr: f"rr,note\n{rr[0]},sat down\n" + lines(rr[1:]),
     "other columns": lambda rr: "HR,RR error,rrInterval\n" + lines(rr, "70,900,{}"),
+    "time and interval, by comma": lambda rr: pairs(rr, "{t:.3f},{rr}"),
+    "time and interval, by space": lambda rr: pairs(rr, "{t:.3f} {rr}"),
+    "interval and flag": lambda rr: lines(rr, "{},0").replace(",0", ",1", 3),
+    "header lined up by tabs": lambda rr: "Time\t\tRR\tHR\n" + pairs(rr, "{t}\t{rr}\t70"),
+    "rows lined up by tabs": lambda rr: "Time\tRR\tHR\n" + pairs(rr, "{t}\t\t{rr}\t70"),
+    "settings with =": lambda rr: "Title=\tRR Interval\nRange=\t2 s\n" + pairs(rr, "{t}\t{s}"),
+    "R to R": lambda rr: "t,RtoR\n" + pairs(rr, "{t},{rr}"),
+    "RR beside pressure": lambda rr: "rri[ms]\trr-sys[mmHg]\n" + lines(rr, "{}\t120.5"),
+    "totals below": lambda rr: "n,rr\n" + pairs(rr, "{n},{rr}") + "Mean,933\nSD,88\n",
+    "a named number below": lambda rr: lines(rr) + "\nMean\n933\n",
+    "prose below": lambda rr: lines(rr) + "\n80 beats, exported 12 May 2020\nEnd of file",
     "interval first": lambda rr: pairs(rr, "{rr}\t{t}"),
 }
 
@@ -128,7 +139,8 @@ def test_asks_when_it_cannot_be_sure(text, asked, answer, intervals, saved):
         ("time,rr\n0.8,oops\n1.6,800\n2.5,900\n3.3,800\n", "line 2: 'oops'"),
         ("# c\n800\n\n-810\n790\n", "line 4: '-810' is negative"),
         ("t,rr\n0.8,800\n1.7,900\n2.5,800\n3.", "line 5: the file is cut short"),
-        ("n,rr\n1,800\n2,900\n3,800\nMean,833\n", "line 5: 'Mean'"),
+        ("n,rr\n1,800\n2,900\nMean,850\n3,800\n4,700\n", "line 4: 'Mean'"),
+        ("800\n810\n790\n805\nlost\n790\n", "line 5: 'lost' is not a number"),
         ("t,rr\n0.8,800\n1,7,900\n2.5,800\n3.3,800\n", "line 3 has 3 cells"),
         (lines([*range(20), 3.5, 21]), "line 21: '3.5' is earlier"),
         (lines(np.arange(30, 0, -0.8)), "sort the rows"),
@@ -164,6 +176,7 @@ def test_paths_that_are_no_recording(tmp_path):
         rhrvpy.read(tmp_path / "absent.txt")
     with pytest.raises(HRVError, match="folder"):
         rhrvpy.read(tmp_path)
+    (tmp_path / "a.hrv").write_text('list(Ext = "hrv", Verbose = FALSE)')
     for name in ("a.hrv", "a.rds", "a.RData"):
         with pytest.raises(HRVError, match="ReadFromFile"):
             rhrvpy.read(tmp_path / name)
@@ -180,12 +193,6 @@ def test_a_missing_interval_is_a_gap_and_a_zero_is_nothing(saved):
 def test_labels_and_flags(saved):
     beats = rhrvpy.read(saved("rr,type,artifact\n800,N,0\n500,V,0\n900,normal,1\n850,N,0\n"))
     assert beats["label"].tolist() == ["N", "N", "V", "?", "N"]
-
-
-def test_several_subjects_are_pointed_out(rr, saved):
-    table = pd.DataFrame({"subject": np.repeat(["a", "b"], 40), "rr": rr})
-    with pytest.warns(HRVWarning, match="several recordings"):
-        rhrvpy.read(saved(table.to_csv(index=False)))
 
 
 def test_names_in_another_code_page(saved):

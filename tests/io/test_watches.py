@@ -38,7 +38,9 @@ def test_damage_is_named(rr, saved):
         (suunto([800, "x", 700]), "line 7: 'x' is not a number"),
         (suunto([]), "no R-R data"),
         (ambit(rr)[:-20], "line 5: the file is cut short"),
-        (b"<gpx></gpx>", "no <IBI>"),
+        (b"<sml></sml>", "no <IBI>"),
+        (b"<gpx></gpx>", "export the activity as FIT"),
+        (b'<?xml version="1.0"?>\n<HealthData locale="en">', "Apple Health"),
     ):
         with pytest.raises(HRVError, match=cause):
             rhrvpy.read(saved(content))

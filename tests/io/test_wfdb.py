@@ -7,9 +7,9 @@ import pytest
 import rhrvpy
 from rhrvpy import HRVError, HRVWarning, compat
 from rhrvpy.io._folders import companions, recordings_in
-from rhrvpy.io._wfdb_annotations import read_annotations
-from rhrvpy.io._wfdb_header import read_header
-from rhrvpy.io._wfdb_signals import read_signal
+from rhrvpy.io.formats._wfdb_annotations import read_annotations
+from rhrvpy.io.formats._wfdb_header import read_header
+from rhrvpy.io.formats._wfdb_signals import read_signal
 from rhrvpy.validation.cases._sample_files import wfdb_annotations
 
 BEATS = [(50, 1, b""), (130, 5, b"odd"), (140, 28, b"(AFIB\0"), (200, 1, b""), (90_000, 8, b"")]

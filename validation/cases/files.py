@@ -95,6 +95,11 @@ def _beats() -> Iterator[Case]:
         for function, values in (("LoadBeatAscii", times), ("LoadBeatRR", np.diff(times))):
             step = call(function, RecordName="r.txt", **_HERE)
             yield Case(f"{decimals} decimals", [step], _text(random, values, decimals))
+    pairs = "".join(
+        f"{t:.3f} {1000 * v:.0f}\n" for t, v in zip(times[1:], np.diff(times), strict=True)
+    )
+    step = call("LoadBeatAscii", RecordName="r.txt", **_HERE)
+    yield Case("times beside intervals", [step], {"r.txt": pairs.encode()})
     for maker, (write, real) in _WATCHES.items():
         files, function = {"r": write(_milliseconds(CLEAN))}, f"LoadBeat{maker}"
         yield _watch_case("made", call(function, RecordName="r", **_HERE), files)
@@ -166,6 +171,8 @@ def _episode_files() -> Iterator[Case]:
             yield Case(f"{name}, {'with' if values else 'no'} values", [step], files)
     step = call("LoadEpisodesAscii", FileName="e.txt", **_HERE)
     yield Case("first episode taken for the header", [step], files)
+    tabbed = {"e.txt": b"Start\tTag\t\tDurat\tValue\n00:12:30\tA\t840\t0\n03:50:30\tA\t60\t1\n"}
+    yield Case("two tabs in the header", [step], tabbed)
     step = call("LoadEpisodesAscii", FileName="e.txt", InitTime="noon", **_HERE)
     yield Case("bad time", [step], files, refused=True)
     real = call(
@@ -180,8 +187,33 @@ def cases() -> Iterator[Case]:
     yield from _episode_files()
 
 
+def _plain_file(random: Random, recording: Recording) -> Case:
+    """One to three columns with the beats in the first, in the layouts that R reads."""
+    times, scale = recording.times(), random.choice([1, 0.001])
+    ends, rr = times[1:], np.diff(times)
+    digits = random.choice([3, 4, 6] if scale == 1 else [0, 0, 1, 3])
+    function, first = random.choice([("LoadBeatAscii", ends), ("LoadBeatRR", rr)])
+    others = [
+        *([f"{value:.3f}" for value in values] for values in (ends, rr)),
+        *([f"{value:.0f}" for value in values] for values in (1000 * ends, 1000 * rr, 60 / rr)),
+        [str(at + 1) for at in range(rr.size)],
+        *([random.choice(choices) for _ in rr] for choices in ("NNNNV", "0001", ["123", "456"])),
+    ]
+    columns = [
+        [f"{v / scale:.{digits}f}" for v in first],
+        *random.sample(others, random.randrange(3)),
+    ]
+    between, end = random.choice([" ", " ", "\t", "   ", " \t"]), random.choice(["\n", "\r\n"])
+    rows = [between.join(row) for row in zip(*columns, strict=True)][: random.choice([4, 12, 999])]
+    margin, above = random.choice(["", "", "  "]), random.choice([[], [], ["# beats 1,5"], [""]])
+    # R gets no beats at all from a file that opens with an indented comment.
+    text = "".join(f"{line}{end}" for line in [*above, *(margin + row for row in rows)])
+    step = call(function, RecordName="r.txt", scale=scale, **_HERE)
+    return Case("drawn", [step], {"r.txt": text.encode()})
+
+
 def draw(random: Random) -> Case:
-    recording, kind = draw_recording(random, 10, 200), random.randrange(7)
+    recording, kind = draw_recording(random, 10, 200), random.randrange(10)
     decimals = random.choice([3, 4, 6, 9, 12, 14, 16, 18, 19, 20, 25, 30])
     if kind == 0:
         maker = random.choice(list(_WATCHES))
@@ -203,6 +235,8 @@ def draw(random: Random) -> Case:
         return Case(
             "drawn", [call("LoadEpisodesAscii", FileName="e.txt", **options, **_HERE)], files
         )
+    if kind >= 7:
+        return _plain_file(random, recording)
     scale, times = random.choice([1, 0.001]), recording.times()
     function, values = ("LoadBeatAscii", times) if kind == 5 else ("LoadBeatRR", np.diff(times))
     step = call(function, RecordName="r.txt", scale=scale, **_HERE)

@@ -1,0 +1,31 @@
+"""What every group of accessor methods builds on."""
+
+from typing import Any
+
+import pandas as pd
+
+from rhrvpy import _checks
+from rhrvpy._beats import Intervals, warn_of_gaps_taken_for_intervals
+from rhrvpy.accessor._input import source_of
+from rhrvpy.accessor._source import Source
+
+
+def with_gap_warning(intervals: Intervals, *, spectral: bool = False) -> Intervals:
+    """A `spectral` analysis deals with the gaps of over 30 s itself."""
+    remedy = "Leave it out with clean(drop_first=True)"
+    warn_of_gaps_taken_for_intervals(intervals.as_measured() if spectral else intervals, remedy)
+    return intervals
+
+
+class AccessorBase:
+    """Holds the user's object. It is read anew by each call, so later changes to it count."""
+
+    def __init__(self, data: "pd.Series[Any] | pd.DataFrame") -> None:
+        self._data = data
+
+    def _source(self) -> Source:
+        return source_of(self._data)
+
+    def _intervals(self, convention: str, across_holes: bool = False) -> Intervals:
+        intervals = self._source().beats.intervals(_checks.convention(convention))
+        return intervals.closed_up() if _checks.flag("across_holes", across_holes) else intervals

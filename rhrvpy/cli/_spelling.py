@@ -1,0 +1,37 @@
+"""Advice from the readers, respelt for the command."""
+
+import re
+import shlex
+
+_FLAGS = {"fs": "--sample-rate"} | {
+    name: f"--{name}"
+    for name in (
+        "kind",
+        "unit",
+        "column",
+        "sheet",
+        "channel",
+        "annotator",
+        "encoding",
+        "separator",
+        "rows",
+        "format",
+    )
+}
+# After a space, and not within quotes, where a file's own text stands.
+_OPTION = re.compile(
+    rf"""(?<= )'[^']*'|(?:(?<= )|^)({"|".join(_FLAGS)})="""
+    r"""(?:'([^']*)'|(\d+(?:\.\d+)?))?(?![^\s,;.)])"""
+)
+
+
+def _flag(found: re.Match[str]) -> str:
+    if not found[1]:
+        return found[0]
+    value = found[2] or found[3]
+    return f"{_FLAGS[found[1]]} {shlex.quote(value)}" if value else _FLAGS[found[1]]
+
+
+def respelt(message: str) -> str:
+    """``state kind='ecg' and fs=`` becomes ``state --kind ecg and --sample-rate``."""
+    return _OPTION.sub(_flag, message)

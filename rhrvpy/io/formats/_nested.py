@@ -1,0 +1,171 @@
+"""Finding the beats among nested lists and records, as JSON, MATLAB and NumPy keep them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from rhrvpy._errors import HRVError, collect_warnings
+from rhrvpy.io._reading import Options, Reading, listed, unsettled
+from rhrvpy.io.tables._cells import Column, Numbers, Table, column_of
+from rhrvpy.io.tables._evidence import CONVINCING, PLAUSIBLE, Evidence
+from rhrvpy.io.tables._names import names_beats, role, unit_in
+from rhrvpy.io.tables._tabular import read_table
+from rhrvpy.io.tables._weighing import meanings
+
+_DEEPEST = 12
+_MOST_COLUMNS = 200
+_SAY_NOTHING = ("", "value", "values", "data", "samples", "items")
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list) or (isinstance(value, np.ndarray) and value.ndim > 0)
+
+
+def _is_scalar(value: Any) -> bool:
+    return not isinstance(value, dict) and not _is_list(value)
+
+
+def _named(outer: str, key: str) -> str:
+    """In {"rr": {"values": ...}} it is the outer name that tells."""
+    return outer if key.lower() in _SAY_NOTHING and outer else key
+
+
+def _column(name: str, values: Any) -> Column:
+    places = np.arange(len(values))
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iufm":
+        if values.dtype.kind == "m":
+            seconds = values / np.timedelta64(1, "s")
+            return Numbers(name, 0, "", places, "item", values=seconds, known_unit="s")
+        return Numbers(name, 0, "", places, "item", values=values.astype(np.float64))
+    cells = ["" if value is None else " ".join(str(value).split()) for value in values]
+    return replace(column_of(cells, places, name), place="item")
+
+
+def _flat(record: dict[str, Any], outer: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
+    for key, value in record.items():
+        if isinstance(value, dict) and depth < _DEEPEST:
+            yield from _flat(value, _named(outer, key), depth + 1)
+        else:
+            yield _named(outer, key), value
+
+
+def _rows(records: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    """A packet's list of intervals becomes a row for each, all with the packet's time."""
+    for record in records:
+        row = dict(_flat(record))
+        lists = [name for name, value in row.items() if _is_list(value)]
+        scalars = {name: value for name, value in row.items() if name not in lists}
+        beats = [name for name in lists if role(name) in ("intervals", "ecg")]
+        if len(beats) == 1 and all(map(_is_scalar, row[beats[0]])):
+            yield from (scalars | {beats[0]: value} for value in row[beats[0]])
+        else:
+            yield scalars
+
+
+@dataclass
+class _Found:
+    tables: list[list[Column]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def add(self, columns: list[Column]) -> None:
+        if columns := [column for column in columns if column.holds != "missing"]:
+            self.tables.append([replace(c, position=at) for at, c in enumerate(columns)])
+
+    def _records(self, name: str, records: list[dict[str, Any]], depth: int) -> None:
+        """A few records are recordings; many are the rows of one."""
+        sizes = [len(v) for record in records[:50] for _, v in _flat(record) if _is_list(v)]
+        if len(records) == 1 or (len(records) <= 50 and max(sizes, default=0) > 20):
+            for number, record in enumerate(records, start=1):
+                before = len(self.tables)
+                self.search(name, record, depth + 1)
+                for columns in self.tables[before:] if len(records) > 1 else []:
+                    columns[:] = [replace(c, name=f"{c.name} #{number}") for c in columns]
+            return
+        rows = list(_rows(records))
+        keys = list(dict.fromkeys(key for row in rows for key in row))[:_MOST_COLUMNS]
+        self.add([_column(_named(name, key), [row.get(key) for row in rows]) for key in keys])
+
+    def _matrix(self, name: str, rows: Any, names: Any = None) -> None:
+        """The series run along the longer side."""
+        if len({len(row) for row in rows}) > 1:
+            return
+        upright = len(rows) > len(rows[0]) or names
+        series = (
+            (rows.T if isinstance(rows, np.ndarray) else [*zip(*rows, strict=True)])
+            if upright
+            else rows
+        )
+        if len(series) <= _MOST_COLUMNS:
+            names = names or [name if len(series) == 1 else ""] * len(series)
+            self.add([_column(str(n), each) for n, each in zip(names, series, strict=False)])
+            self.notes.append(name)
+
+    def _fields(self, name: str, record: dict[str, Any], depth: int) -> None:
+        """Lists of one length are the columns of a table."""
+        names, rows = record.get("columns"), record.get("data")
+        if isinstance(names, list) and isinstance(rows, list) and rows and all(map(_is_list, rows)):
+            return self._matrix(name, rows, names)  # as pandas writes with orient="split"
+        unit = record.get("unit", record.get("units"))
+        by_length: defaultdict[int, list[Column]] = defaultdict(list)
+        for key, value in record.items():
+            own = _named(name, key)
+            if isinstance(value, dict) and len(value) > 1 and all(map(str.isdigit, value)):
+                value = list(value.values())  # pandas' columns, by row number
+            if _is_scalar(value):
+                self.notes.append(f"{key}: {value}"[:200])
+            elif _is_list(value) and len(value) > 1 and _is_scalar(value[0]):
+                with_unit = isinstance(unit, str) and not unit_in(own) and role(own) != "times"
+                by_length[len(value)].append(
+                    _column(f"{own} ({unit})" if with_unit else own, value)
+                )
+            else:
+                self.search(own, value, depth + 1)
+        for columns in by_length.values():
+            self.add(columns)
+
+    def search(self, name: str, value: Any, depth: int = 0) -> None:
+        if depth > _DEEPEST or _is_scalar(value) or not len(value):
+            return
+        if isinstance(value, dict):
+            self._fields(name, value, depth)
+        elif isinstance(value[0], dict):
+            self._records(name, [each for each in value if isinstance(each, dict)], depth)
+        elif all(_is_list(row) and len(row) and _is_scalar(row[0]) for row in value):
+            self._matrix(name, value)
+        elif _is_scalar(value[0]):
+            self.add([_column(name, value)])
+
+
+def _weight(table: Table, options: Options) -> int:
+    try:
+        with collect_warnings():
+            found = meanings(Evidence(table, options))
+    except HRVError:
+        return -1
+    if not found:
+        return -1
+    if found[0].objection:
+        return found[0].weight - PLAUSIBLE
+    # Annotated beats come before the ECG beside them, as in the other formats.
+    return found[0].weight + CONVINCING * names_beats(found[0].column.name)
+
+
+def read_nested(value: Any, options: Options) -> Reading:
+    found = _Found()
+    found.search("", value)
+    tables = [Table(columns, "\n".join(found.notes)) for columns in found.tables]
+    if not tables:
+        raise HRVError("it holds no list of numbers or times")
+    weights = [_weight(table, options) for table in tables] if len(tables) > 1 else [0]
+    rivals = [t for t, w in zip(tables, weights, strict=True) if w > max(weights) - PLAUSIBLE]
+    if len(rivals) > 1:
+        names = listed(dict.fromkeys(column.title for table in rivals for column in table.columns))
+        if options.column is not None and max(weights) < 0:
+            raise HRVError(f"there is no column {options.column!r} of numbers, only {names}")
+        raise unsettled(
+            f"none of {names} is clearly the beats", "column", "If one is, state column="
+        )
+    return read_table(rivals[0], options)

@@ -1,0 +1,76 @@
+"""Choosing among the tables that one text could be."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from rhrvpy._errors import HRVError, collect_warnings
+from rhrvpy._types import Floats
+from rhrvpy.io._file import File
+from rhrvpy.io._reading import Options, Reading, unsettled
+from rhrvpy.io.tables._cells import Table
+from rhrvpy.io.tables._evidence import PLAUSIBLE, Evidence
+from rhrvpy.io.tables._motion import known
+from rhrvpy.io.tables._names import seconds_in
+from rhrvpy.io.tables._tabular import read_table
+from rhrvpy.io.tables._weighing import meanings
+from rhrvpy.io.text._delimiters import NONE, SEPARATORS
+from rhrvpy.io.text._text import Text
+
+_NAMES = {mark: name for name, mark in SEPARATORS.items()}
+
+
+@dataclass(frozen=True)
+class _Trial:
+    weight: int
+    seconds: Floats | None = None
+    """The intervals, if there is no objection to them."""
+
+    def agrees_with(self, other: "_Trial") -> bool:
+        if self.seconds is None or other.seconds is None:
+            return self.seconds is other.seconds
+        return self.seconds.size == other.seconds.size and np.allclose(
+            self.seconds, other.seconds, rtol=0, atol=1e-6
+        )
+
+
+def _tried(text: Text, delimiter: str, weight: int, options: Options) -> _Trial:
+    try:
+        with collect_warnings():
+            evidence = Evidence(text.table(delimiter), options)
+            found = meanings(evidence)
+    except HRVError:
+        return _Trial(weight)
+    if not found or (best := found[0]).objection or best.weight < PLAUSIBLE:
+        return _Trial(weight + (found[0].weight - PLAUSIBLE if found else -PLAUSIBLE))
+    values = known(evidence.ticks(best.column)) * (seconds_in(best.unit) or 1)
+    return _Trial(weight + best.weight, np.diff(values) if best.kind == "times" else values)
+
+
+def _rivalry(text: Text, rivals: Mapping[str, _Trial]) -> HRVError:
+    ways = ", or ".join(
+        f"separator={_NAMES[mark]!r} for {'one value' if mark == NONE else 'several cells'}"
+        for mark in rivals
+    )
+    doubt = f"a line such as {text.typical[-1].strip()[:40]!r} can be split in more than one way"
+    return unsettled(doubt, "separator", f"State {ways}")
+
+
+def weighed_table(content: str, options: Options) -> Table:
+    """Where commas or spaces may lie between cells or within numbers, the beats decide."""
+    text = Text.of(content)
+    weights = {options.separator: 0} if options.separator else text.delimiters()
+    if len(weights) > 1:
+        trials = {d: _tried(text.beginning(), d, w, options) for d, w in weights.items()}
+        top = max(trial.weight for trial in trials.values())
+        rivals = {d: trial for d, trial in trials.items() if trial.weight > top - PLAUSIBLE}
+        first, *others = rivals.values()
+        if not all(map(first.agrees_with, others)):
+            raise _rivalry(text, rivals)
+        weights = dict.fromkeys(rivals, 0)
+    return text.table(next(iter(weights)))
+
+
+def read_text_table(file: File, options: Options) -> Reading:
+    return read_table(weighed_table(file.text, options), options)

@@ -1,0 +1,135 @@
+"""DataFrames are read by the same rules as files."""
+
+import io
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import rhrvpy
+from rhrvpy import HRVError
+
+BEATS = rhrvpy.from_rr(rhrvpy.simulate(25, seed=2, ectopic=0.02)["rr"][1:].round())
+NN = BEATS.hrv.clean()
+START = pd.Timestamp("2024-03-31 01:55", tz="Europe/Berlin")  # the clocks change 5 min later
+ELAPSED = pd.to_timedelta(np.rint(1000 * BEATS["time"]), "ms")
+DATED = BEATS.assign(time=START + ELAPSED)
+RR, STAMPS = BEATS["rr"][1:].to_numpy(), pd.DatetimeIndex(DATED["time"][1:]).rename(None)
+
+
+def same(found, expected, convention="standard"):
+    ours, theirs = (each.hrv.summary(convention=convention) for each in (found, expected))
+    pd.testing.assert_series_equal(ours, theirs, rtol=1e-7)
+
+
+@pytest.mark.parametrize("convention", ["rhrv", "standard"])
+@pytest.mark.parametrize("name", ["rr_ms", "ibi", "RRI", "NN", "RR (ms)", "R-R", "anything"])
+def test_intervals_under_another_name(name, convention):
+    same(NN.rename(columns={"rr": name}), NN, convention)
+
+
+@pytest.mark.parametrize(
+    ("name", "factor"), [("rr", 0.001), ("ibi", 0.001), ("RR [s]", 0.001), ("rr (1/1024 s)", 1.024)]
+)
+def test_intervals_in_another_unit(name, factor):
+    same(pd.DataFrame({"time": NN["time"], name: NN["rr"] * factor}), NN)
+
+
+def test_replaced_intervals_under_another_name():
+    replaced = BEATS.hrv.clean(replace="spline")
+    same(replaced.rename(columns={"rr": "rr_ms"}), replaced)
+
+
+FORMS = {
+    "Series": lambda: pd.Series(RR, STAMPS),
+    "seconds": lambda: pd.Series(RR / 1000, STAMPS, name="ibi"),
+    "timedeltas": lambda: pd.Series(pd.to_timedelta(RR, "ms"), STAMPS),
+    "TimedeltaIndex": lambda: pd.Series(RR, STAMPS - START),
+    "index of seconds": lambda: BEATS.set_index("time")["rr"],
+    "frame": lambda: pd.DataFrame({"RR": RR, "hr": 70, "who": "a"}, STAMPS),
+    "with its first beat": lambda: DATED.set_index("time"),
+    "beginnings": lambda: pd.Series(RR, STAMPS - pd.to_timedelta(RR, "ms")),
+    "packets": lambda: pd.Series(RR, STAMPS.tz_convert("UTC").ceil("2s")),
+    "packets in time": lambda: pd.DataFrame({"time": STAMPS.tz_convert("UTC").ceil("s"), "rr": RR}),
+    "Unix time": lambda: pd.DataFrame({"timestamp": 1.7e12 + np.cumsum(RR), "rr": RR}),
+    "text": lambda: pd.DataFrame({"Phone timestamp": STAMPS.astype(str), "RR-interval [ms]": RR}),
+    "times alone": lambda: pd.DataFrame({"beats": BEATS["time"]}),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_gives_the_beats(form):
+    data = FORMS[form]()
+    same(data, BEATS)
+    same(data.hrv.clean(), NN)
+    assert data.hrv.time_domain()["rMSSD"] == pytest.approx(BEATS.hrv.time_domain()["rMSSD"])
+    flagged = data.hrv.artifacts()
+    assert len(flagged) == len(BEATS) - len(NN)
+    assert len(data.drop(flagged.index)) <= len(data) - len(flagged)
+
+
+@pytest.mark.parametrize("form", ["Series", "frame", "TimedeltaIndex", "Unix time"])
+def test_dropped_rows_are_gaps(form):
+    kept = np.delete(np.arange(RR.size), [7, 300, *range(500, 560)])
+    same(FORMS[form]().iloc[kept], BEATS.iloc[[0, *(kept + 1)]])
+
+
+def test_a_dropout_among_packets():
+    kept = FORMS["packets"]().drop(FORMS["packets"]().index[500:560])
+    found = kept.hrv.summary(convention="standard")
+    assert found["coverage"] == pytest.approx(1 - (RR.sum() - kept.sum()) / RR.sum(), abs=0.005)
+
+
+def test_artifacts_keep_the_inputs_index():
+    table = DATED.set_axis(DATED.index + 100)
+    flagged = table.hrv.artifacts()
+    assert table.drop(flagged.index).index.tolist() == (NN.index + 100).tolist()
+    assert (flagged["datetime"] - table["time"][flagged.index]).abs().max() < pd.Timedelta("1us")
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        lambda nn: nn.reset_index(),
+        lambda nn: nn.reset_index().hrv.detrend(),
+        lambda nn: pd.read_csv(io.StringIO(nn.to_csv())),
+        lambda nn: pd.read_csv(io.StringIO(nn.to_csv()), index_col=0),
+        lambda _: DATED.assign(s=1).groupby("s")[["time", "rr"]].apply(lambda g: g.hrv.clean()),
+    ],
+)
+def test_the_dates_of_clean_survive(step):
+    nn = DATED.hrv.clean()
+    assert isinstance(nn.index, pd.DatetimeIndex)
+    windows = step(nn).hrv.rolling("5min").index
+    assert windows.tolist()[:2] == [START, START + pd.Timedelta("5min")]
+
+
+def test_the_dates_survive_a_file(tmp_path):
+    DATED.hrv.clean().to_csv(tmp_path / "nn.csv")
+    back = rhrvpy.read(tmp_path / "nn.csv")
+    assert back.attrs["start"] == START
+    same(back, NN)
+
+
+RESAMPLED = DATED.hrv.resample()
+SECONDS = DATED.hrv.resample(fs=1)
+
+
+@pytest.mark.parametrize(
+    ("data", "cause"),
+    [
+        (RESAMPLED, "resampled"),
+        (RESAMPLED["rr"], "resampled"),
+        (SECONDS.reset_index()[["time", "rr"]], "a row a second"),
+        (SECONDS.reset_index()[["time", "hr"]], "log of the heart rate"),
+        (SECONDS["hr"], "heart rate|resampled"),
+        (NN.rename(columns={"rr": "rr_a"}).assign(rr_b=NN["rr"]), "'rr_a', 'rr_b'.*Keep the one"),
+        (pd.DataFrame({"rr": RR, "id": np.arange(RR.size) // 600}, STAMPS), "groupby"),
+        (pd.DataFrame({"time": np.arange(999) / 250, "ECG": np.sin(range(999))}), "from_ecg"),
+        (pd.DataFrame({"ibi": RR}), "from_rr"),
+    ],
+)
+def test_what_has_no_beats_is_refused_in_the_accessors_terms(data, cause):
+    with pytest.raises(HRVError, match=cause) as error:
+        data.hrv.summary()
+    assert "column=" not in str(error.value)

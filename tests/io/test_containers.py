@@ -1,0 +1,177 @@
+"""Compressed files, zips, workbooks, JSON, arrays and Kubios's exports."""
+
+import bz2
+import gzip
+import io
+import json
+import lzma
+import zipfile
+from datetime import datetime, time
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.io import savemat
+
+import rhrvpy
+from rhrvpy import HRVError, HRVWarning, compat
+from rhrvpy.cli import main
+from rhrvpy.validation.cases import _sample_files as made
+
+
+def text(values):
+    return "".join(f"{value}\n" for value in values).encode()
+
+
+def zipped(files):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return stream.getvalue()
+
+
+def made_by(save, *args, **kwargs):
+    stream = io.BytesIO()
+    save(stream, *args, **kwargs)
+    return stream.getvalue()
+
+
+def table(rr):
+    return pd.DataFrame({"time": np.cumsum(rr) / 1000, "rr": rr})
+
+
+def packets(rr):
+    ends = np.cumsum(rr)[1::2].tolist()
+    return [{"ts": 1.7e12 + t, "hr": 70, "rr": rr[2 * n : 2 * n + 2]} for n, t in enumerate(ends)]
+
+
+FILES = {
+    "a.txt.gz": lambda rr: gzip.compress(text(rr)),
+    "a.bz2": lambda rr: bz2.compress(text(rr)),
+    "a.csv.xz": lambda rr: lzma.compress(text(rr)),
+    "a.hrm.gz": lambda rr: gzip.compress(made.polar(rr)),
+    "a.edf.gz": lambda rr: gzip.compress(
+        made.edf([(f"{t / 1000:.3f}", "", "QRS") for t in np.cumsum([0, *rr])])
+    ),
+    "a.zip": lambda rr: zipped({"d/a.txt": text(rr), "__MACOSX/d/._a.txt": b"\0"}),
+    "empatica.zip": lambda rr: zipped({"IBI.csv": text(rr), "BVP.csv": "1", "info.txt": "a"}),
+    "plain.hrv": text,
+    "list.json": lambda rr: json.dumps(rr, indent=1),
+    "nested.json": lambda rr: json.dumps({"id": 3, "hr": [60, 61], "rr": {"values": rr}}),
+    "records.json": lambda rr: table(rr).to_json(orient="records"),
+    "columns.json": lambda rr: table(rr).to_json(),
+    "split.json": lambda rr: table(rr).to_json(orient="split"),
+    "rows.json": lambda rr: table(rr).to_json(orient="values"),
+    "lines.jsonl": lambda rr: table(rr).to_json(orient="records", lines=True),
+    "packets.json": lambda rr: json.dumps({"samples": packets(rr)}),
+    "unit.json": lambda rr: json.dumps({"unit": "us", "ibi": [1000 * value for value in rr]}),
+    "a.npy": lambda rr: made_by(np.save, np.array(rr)),
+    "rows.npy": lambda rr: made_by(np.save, table(rr).to_numpy().T),
+    "records.npy": lambda rr: made_by(np.save, table(rr).to_records(index=False)),
+    "a.npz": lambda rr: made_by(np.savez_compressed, nn=np.array(rr) / 1000, age=31),
+    "a.mat": lambda rr: made_by(savemat, {"x": rr}),
+    "struct.mat": lambda rr: made_by(savemat, {"Res": {"Data": {"RR": rr, "f": [0.5, 0.6]}}}),
+    "peaks.mat": lambda rr: made_by(savemat, {"rpeaks": 2 * np.cumsum([0, *rr]), "Fs": 2000}),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_reads_as_the_clean_file(name, rr, saved):
+    beats = rhrvpy.read(saved(FILES[name](rr), name))
+    pd.testing.assert_frame_equal(beats, rhrvpy.from_rr(rr), rtol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.gz", gzip.compress(text(range(999)))[:-9], "cannot be unpacked"),
+        ("a.zip", zipped({"a.txt": "1", "b.txt": "2"}), "'a.txt', 'b.txt'; name one"),
+        ("a.zip", zipped({"a.txt": "1"})[:-9], "cannot be opened as a zip"),
+        ("a.json", '{"rr": [800, 810', "line 1: the JSON is damaged"),
+        ("a.json", '{"rr": [800, "x", 810]}', "item 1: 'x' is not a number"),
+        ("a.json", '{"name": "x"}', "no list of numbers"),
+        ("a.json", '{"rest": [800, 850, 810], "run": [400, 390]}', "'rest', 'run'.*column="),
+        ("a.npy", made_by(np.save, np.array([{}])), "pickled"),
+        ("a.npy", made_by(np.save, np.ones(99))[:-9], "cut short"),
+        ("a.mat", b"MATLAB 7.3 MAT-file" + bytes(200), "-v7"),
+        ("a.mat", made_by(savemat, {"x": np.ones(99)})[:-99], "cannot be read as MATLAB's"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_errors(name, content, cause, saved):
+    with pytest.raises(HRVError, match=cause):
+        rhrvpy.read(saved(content, name))
+
+
+def test_a_variable_is_chosen_by_its_name(saved):
+    path = saved('{"rest": [800, 850, 810], "run": [400, 390]}', "a.json")
+    assert rhrvpy.read(path, column="run")["rr"].tolist()[1:] == [400, 390]
+
+
+def test_unpacking_stops_at_the_limit(saved, monkeypatch):
+    monkeypatch.setattr("rhrvpy.io._storage.MAX_FILE_BYTES", 2**24)
+    with pytest.raises(HRVError, match="unpacks to over the limit"):
+        rhrvpy.read(saved(gzip.compress(b"800\n" * 2**23), "a.gz"))
+
+
+def test_compat_reads_gzip_as_r_does(saved):
+    path = saved(gzip.compress(b"0.8\n0.9\n"), "a.txt.gz")
+    assert compat.LoadBeatRR(compat.CreateHRVData(), path).Beat["Time"].tolist()[1] == 0.8
+
+
+@pytest.mark.filterwarnings("ignore::rhrvpy.HRVWarning")
+def test_a_zip_is_a_folder(study, saved, tmp_path):
+    files = {f"study/{f.parent.name}/{f.name}": f.read_bytes() for d in study for f in d.iterdir()}
+    record = made.wfdb_annotations((200 * at + at % 7, 1, b"") for at in range(400))
+    path = saved(zipped(files | {"w/r.hea": "r 0 250\n", "w/r.atr": record}), "all.zip")
+    found = rhrvpy.analyze_files(path, checkpoint=tmp_path / "journal", n_jobs=1)
+    unpacked = rhrvpy.analyze_files(study, n_jobs=1)
+    assert found["group"].tolist() == [*unpacked["group"], "w"]
+    assert found["SDNN"].tolist()[:-1] == unpacked["SDNN"].tolist()
+    assert found["beats"].iloc[-1] == len(rhrvpy.read(path / "w/r")) == 400
+    assert main(["compare", f"{path}/study/fast", f"{path}/study/slow", "--jobs", "1"]) == 0
+    with pytest.raises(FileNotFoundError, match="no such file in the zip"):
+        rhrvpy.read(path / "absent.txt")
+
+
+def test_a_sheet_with_deleted_values(rr, saved, workbook):
+    rows = [["RR"], *([None if at == 9 else value] for at, value in enumerate(rr))]
+    with pytest.warns(HRVWarning, match="1 rows are empty, the first before row 12"):
+        rhrvpy.read(saved(workbook(one=rows), "a.xlsx"))
+
+
+def test_a_sheet_whose_times_of_day_pass_midnight(saved, workbook):
+    rows = [[time(23, 59, 59, 100_000), 800], [time(23, 59, 59, 950_000), 850]]
+    rows += [[datetime(1900, 1, 1, 0, 0, 0, 740_000), 790]]
+    beats = rhrvpy.read(saved(workbook(one=[["time", "RR"], *rows]), "a.xlsx"))
+    assert beats["time"].tolist() == pytest.approx([0, 0.8, 1.65, 2.44])
+
+
+KUBIOS = """HRV ANALYSIS RESULTS - 01-Jan-2020
+  Mean RR  (ms):;    812,5;
+RR INTERVAL DATA and SPECTRUM ESTIMATES;
+;SAMPLE 1;;;SAMPLE 2;;
+;Time;RR interval;Frequency;Time;RR interval;
+;(s);(s);(Hz);(s);(s);
+;0,8;0,8;0,000;10,5;0,5;
+;1,7;0,9;0,003;11,5;0,51;
+;2,4;0,7;0,007;;;
+;;;0,010;;;
+"""
+
+
+def test_kubios_with_several_samples_and_a_corrected_interval(saved):
+    with pytest.raises(HRVError, match="column='SAMPLE 1'"):
+        rhrvpy.read(saved(KUBIOS))
+    assert rhrvpy.read(saved(KUBIOS), column=0)["rr"].tolist()[1:] == [800, 900, 700]
+    second = rhrvpy.read(saved(KUBIOS), column="sample 2")
+    assert second.iloc[-1].tolist() == [11.5, 510, 1000]
+    with pytest.raises(HRVError, match="no section of RR interval data"):
+        rhrvpy.read(saved(KUBIOS[:60]))
+
+
+def test_kubios_real_export(data):
+    beats = rhrvpy.read(data / "kubios/results.txt")
+    assert (beats["rr"].count(), beats["rr"].tolist()[1:4]) == (423, [766, 766, 727])
+    assert list(beats) == ["time", "rr"]

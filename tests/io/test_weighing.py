@@ -1,0 +1,192 @@
+"""A reading is taken only if it clearly wins, and an error's advice leads to the right one."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.interpolate import interp1d
+
+import rhrvpy
+from rhrvpy import HRVError, HRVWarning
+from rhrvpy.cli import main
+
+RR = rhrvpy.simulate(4, seed=3)["rr"][1:].round().to_numpy()
+END = np.cumsum(RR) / 1000
+TICKS = np.rint(RR * 1.024)
+
+
+def csv(header=True, sep=",", **columns):
+    return pd.DataFrame(columns).to_csv(index=False, header=header, sep=sep, float_format="%.10g")
+
+
+def intervals(path, **options):
+    return rhrvpy.read(path, **options)["rr"].dropna().to_numpy()
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (csv(**{"RR [1/1024 s]": TICKS}), TICKS / 1.024),
+        (csv(**{"RR_interval [s/256]": np.rint(RR * 0.256)}), np.rint(RR * 0.256) / 0.256),
+        (csv(**{"IBI (10 ms)": np.rint(RR / 10)}), 10 * np.rint(RR / 10)),
+        ("Unit: 1/1024 s\n" + csv(rr=TICKS), TICKS / 1.024),
+        (csv(False, ";", t=np.rint(END * 1024), rr=RR), RR),
+        (csv(time=(np.cumsum(TICKS) / 1024).round(3), rr=TICKS), TICKS / 1.024),
+        (csv(time=(np.cumsum(TICKS) / 1024 + 0.1 * (TICKS % 3)).round(3), rr=TICKS), TICKS / 1.024),
+        (csv(time=np.cumsum(TICKS // 3) / 360, rr=TICKS // 3), TICKS // 3 / 0.36),
+        (csv(sample=np.rint(END * 500), **{"RR (ms)": RR}), RR),
+        ("Fs: 500\n" + csv(peaks=np.rint(END * 500)), 2 * np.diff(np.rint(END * 500))),
+        ("RR (ms)\n" + "".join(f"{v + 400:,.0f}\n" for v in RR), RR + 400),
+        (csv(time=END, hr=60_000 / RR), RR[1:]),
+        (csv(False, rr=RR, hr=np.rint(60_000 / RR)), RR),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) else "",
+)
+def test_the_evidence_gives_the_unit(text, expected, saved):
+    assert intervals(saved(text)) == pytest.approx(expected)
+
+
+MEASURES = pd.concat(
+    [
+        pd.DataFrame({"t": END, "what": "RR", "value": RR}),
+        pd.DataFrame({"t": END[::3] + 0.1, "what": "HEART_RATE", "value": 70}),
+    ]
+).sort_values("t")
+DOUBTS = {
+    "peaks": (csv(ECG_R_Peaks=np.rint(END * 1000)), "fs=", {"fs": 1000}, RR[1:]),
+    "samples": (csv(False, n=RR // 3), "fs=", {"fs": 360}, RR // 3 / 0.36),
+    "ms against the clock": (
+        csv(time=np.cumsum(TICKS) / 1024, **{"RR (ms)": TICKS}),
+        "fs=1024",
+        {"fs": 1024},
+        TICKS / 1.024,
+    ),
+    "people": (
+        csv(ID=np.repeat(["P1", "P2"], 100), IBI=RR[:200]),
+        "several recordings: 'P1', 'P2'.*rows='ID=P1'",
+        {"rows": "ID=P2"},
+        RR[100:200],
+    ),
+    "people by number": (
+        csv(subject=np.tile([7, 9], 100), rr=RR[:200]),
+        "rows='subject=7'",
+        {"rows": "subject=7"},
+        RR[:200:2],
+    ),
+    "measures": (
+        MEASURES.to_csv(index=False, header=False),
+        "several measures.*rows='1=RR'",
+        {"rows": "1=RR"},
+        RR,
+    ),
+    "comma": ("812,5\n790,3\n845,6\n", "separator='none'", {"separator": ","}, [812, 790, 845]),
+}
+
+
+@pytest.mark.parametrize("name", DOUBTS)
+def test_a_doubt_names_the_option_that_settles_it(name, saved):
+    text, asked, answer, expected = DOUBTS[name]
+    with pytest.raises(HRVError, match=asked):
+        rhrvpy.read(saved(text))
+    assert intervals(saved(text), **answer) == pytest.approx(expected)
+
+
+def resampled(kind, rate):
+    grid = np.arange(END[0], END[-1], 1 / rate)
+    return {"time": grid, "rr": interp1d(END, RR, kind)(grid).round(2)}
+
+
+@pytest.mark.parametrize("options", [{}, {"column": 1}, {"kind": "intervals", "unit": "ms"}])
+@pytest.mark.parametrize("header", [True, False])
+@pytest.mark.parametrize(("kind", "rate"), [("cubic", 4), ("linear", 4), ("previous", 2)])
+def test_a_resampled_series_is_refused_whatever_is_stated(kind, rate, header, options, saved):
+    with pytest.raises(HRVError, match="resampled") as error:
+        rhrvpy.read(saved(csv(header, **resampled(kind, rate))), **options)
+    assert "=" not in str(error.value)
+
+
+@pytest.mark.parametrize("kind", ["cubic", "linear", "previous"])
+def test_a_resampled_series_shows_without_its_clock(kind, saved):
+    path = saved(csv(rr=resampled(kind, 4)["rr"]))
+    with pytest.raises(HRVError, match="resampled"):
+        rhrvpy.read(path)
+    with pytest.warns(HRVWarning, match="resampled"):
+        rhrvpy.read(path, column="rr", kind="intervals")
+
+
+@pytest.mark.parametrize("usual", [750, 960, 1040, 1250])
+def test_a_row_a_second_on_a_late_timer(usual, saved):
+    rr = np.rint(RR * usual / RR.mean())
+    clock = np.arange(2, 200) + np.random.default_rng(1).uniform(0, 0.03, 198)
+    latest = rr[np.searchsorted(np.cumsum(rr) / 1000, clock) - 1]
+    with pytest.raises(HRVError, match="a row a second"):
+        rhrvpy.read(saved(csv(time=clock, rr=latest)))
+
+
+@pytest.mark.parametrize("period", [4, 10, 60])
+def test_a_pure_tone_is_a_series_of_beats(period, saved):
+    rr = 900 + 50 * np.sin(2 * np.pi * np.arange(600) / period)
+    assert intervals(saved(csv(False, rr=rr))) == pytest.approx(rr)
+
+
+def test_amplitudes_of_an_intervals_size_are_not_taken_for_intervals(saved):
+    with pytest.raises(HRVError, match="do not advance|column="):
+        rhrvpy.read(saved(csv(False, t=END, a=RR[::-1] / 1000)))
+
+
+def test_mixed_measures_without_a_name(saved):
+    with pytest.raises(HRVError, match="several measures were mixed"):
+        rhrvpy.read(saved(csv(False, value=MEASURES["value"])))
+
+
+@pytest.mark.parametrize("name", ["Value", "heart_rate"])
+def test_a_log_of_the_rate_gets_no_advice_to_state_a_column(name, saved):
+    text = csv(Time=np.cumsum(np.tile([5, 10, 15], 40)) + 0.5, **{name: 70 + np.arange(120) % 7})
+    with pytest.raises(HRVError, match="log of the heart rate[^=]*$"):
+        rhrvpy.read(saved(text))
+
+
+def test_a_stated_column_overrules_several_people_with_a_warning(saved):
+    with pytest.warns(HRVWarning, match="several recordings.*read as one"):
+        assert intervals(saved(DOUBTS["people"][0]), column="IBI").size == 200
+
+
+def test_rows_that_are_written_twice(saved):
+    rows = np.sort([*range(RR.size), 5, 90])
+    with pytest.warns(HRVWarning, match="2 repeated rows"):
+        assert intervals(saved(csv(time=END[rows], rr=RR[rows]))) == pytest.approx(RR)
+
+
+def test_late_last_rows_are_no_gap(saved):
+    late = END + np.random.default_rng(1).uniform(0, 0.2, RR.size) + 0.7 * (END[-3] < END)
+    assert rhrvpy.read(saved(csv(time=late, rr=RR)))["rr"].isna().sum() == 1
+
+
+def test_a_value_that_pandas_wrote_as_missing_is_a_gap(saved):
+    with pytest.warns(HRVWarning, match="1 intervals are missing"):
+        rhrvpy.read(saved(csv(rr=np.where(END[9] == END, np.nan, RR))))
+
+
+def test_flags_of_the_intervals(saved):
+    text = csv(sep="\t", **{"rri[ms]": RR, "rr-flags[]": 2.0 * (END[3] == END)})
+    assert np.flatnonzero(rhrvpy.read(saved(text))["label"] == "?").tolist() == [4]
+
+
+@pytest.mark.parametrize(
+    ("name", "advice", "flags"),
+    [
+        (
+            "peaks",
+            "State --sample-rate (samples a second) for samples, or --unit ms",
+            "--sample-rate 1000",
+        ),
+        ("people", "--rows ID=P1", "--rows ID=P1"),
+        ("comma", "--separator none for one value, or --separator , for", "--separator ,"),
+    ],
+)
+def test_the_command_gives_advice_in_its_own_spelling(name, advice, flags, saved, capsys):
+    path = str(saved(DOUBTS[name][0], "a fs=1.txt"))
+    assert main(["analyze", path]) == 1
+    message = capsys.readouterr().err
+    assert advice in message
+    assert path in message
+    assert main(["analyze", path, "--clean", "none", *flags.split()]) == 0
