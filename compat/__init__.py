@@ -21,7 +21,7 @@ from rhrvpy.compat._create import (
 )
 from rhrvpy.compat._dfa import CalculateDFA, EstimateDFA
 from rhrvpy.compat._easy._functions import RHRVEasy, RHRVEasyStats, SaveHRVIndices
-from rhrvpy.compat._episodes import (
+from rhrvpy.compat._edit_episodes import (
     AddEpisodes,
     GenerateEpisodes,
     ListEpisodes,

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from rhrvpy import _checks
-from rhrvpy._episodes import contained
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
+from rhrvpy.analysis import contained
 from rhrvpy.compat._calls import python_name, required, rhrv_function, say
 from rhrvpy.compat._create import CreateHRVData
 from rhrvpy.compat._episode_table import episodes_of, spans, store_episodes, tagged
 from rhrvpy.compat._fields import analysis, beat_column, interpolated, result_of
 from rhrvpy.compat._r_functions import summary_function
 from rhrvpy.compat._values import HRVData, RList, simplified
-from rhrvpy.spectral._bands import BAND_NAMES
+from rhrvpy.spectral import BAND_NAMES
 
 
 def rate_with_times(hrv: HRVData) -> tuple[Floats, Floats]:

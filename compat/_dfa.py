@@ -10,8 +10,8 @@ from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import analysis, beat_column, section, stored_fluctuation
 from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._values import HRVData, RList, RNumber, named_vector, simplified
-from rhrvpy.nonlinear._dfa import checked_window_sizes, fluctuation, scaling_exponent
-from rhrvpy.plot import _scaling
+from rhrvpy.nonlinear import checked_window_sizes, fluctuation, scaling_exponent
+from rhrvpy.plot import scaling
 
 
 @rhrv_function
@@ -37,7 +37,7 @@ def CalculateDFA(
     }
     attrs = {"class": "dfa", "id": "HRVData$Beat$niHR"}
     section(target, "dfa").computations = RList(fields, attrs=attrs)
-    plot_if(doPlot, {}, _scaling.dfa, sizes, found, "bpm", [])
+    plot_if(doPlot, {}, scaling.dfa, sizes, found, "bpm", [])
     return HRVData
 
 
@@ -64,5 +64,5 @@ def EstimateDFA(
     )
     estimates.append(RList(entry))
     say(HRVData, f"Scaling exponent {len(estimates)}: {alpha:.4f}")
-    plot_if(doPlot, {}, _scaling.dfa, sizes, fluctuations, "bpm", [("α", alpha, used, fitted)])
+    plot_if(doPlot, {}, scaling.dfa, sizes, fluctuations, "bpm", [("α", alpha, used, fitted)])
     return HRVData

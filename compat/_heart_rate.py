@@ -11,8 +11,14 @@ from rhrvpy._errors import HRVError, warn
 from rhrvpy.compat._calls import match_choice, rhrv_function, say
 from rhrvpy.compat._fields import beat_column, intervals_of
 from rhrvpy.compat._values import HRVData, simplified
-from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
-from rhrvpy.preprocess._resample import describe_gaps, in_gaps, interpolate, sample_times
+from rhrvpy.preprocess import (
+    FilterLimits,
+    adaptive_filter,
+    describe_gaps,
+    in_gaps,
+    interpolate,
+    sample_times,
+)
 
 
 @rhrv_function

@@ -9,9 +9,9 @@ from rhrvpy.compat._fields import analysis, intervals_of, section
 from rhrvpy.compat._plots._curves import plot
 from rhrvpy.compat._plots._device import draw_if
 from rhrvpy.compat._values import HRVData
-from rhrvpy.nonlinear._poincare import classic_ellipse, confidence_ellipse
-from rhrvpy.plot._canvas import SQUARE
-from rhrvpy.plot._distributions import ellipse_reach, poincare
+from rhrvpy.nonlinear import classic_ellipse, confidence_ellipse
+from rhrvpy.plot.canvas import SQUARE
+from rhrvpy.plot.distributions import ellipse_reach, poincare
 
 
 @rhrv_function

@@ -4,16 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy import _checks
+from rhrvpy import _checks, spectral
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
 from rhrvpy.compat._fields import analysis, band_edges, beat_column, interpolated, result_of
 from rhrvpy.compat._values import HRVData, RList, simplified
-from rhrvpy.preprocess._resample import describe_gaps, rate_to_rr
-from rhrvpy.spectral import _short_time, _wavelet_packets
-from rhrvpy.spectral._band_cover import rhrv_cover
-from rhrvpy.spectral._bands import Bands, check_nyquist
+from rhrvpy.preprocess import describe_gaps, rate_to_rr
+from rhrvpy.spectral import Bands, check_nyquist, rhrv_cover
 
 
 def interpolated_rr(hrv: HRVData, *, refuse_gaps_for: str | None = None) -> tuple[Floats, float]:
@@ -31,8 +29,8 @@ def interpolated_rr(hrv: HRVData, *, refuse_gaps_for: str | None = None) -> tupl
     return rate_to_rr(rate), fs
 
 
-def _frames(count: int, fs: float, size: Any, shift: Any, sizesp: Any) -> _short_time.Frames:
-    return _short_time.frames(
+def _frames(count: int, fs: float, size: Any, shift: Any, sizesp: Any) -> spectral.Frames:
+    return spectral.frames(
         count,
         fs,
         _checks.number("size", required("size", size), above=0),
@@ -50,7 +48,7 @@ def _fourier(hrv: HRVData, bands: Bands, size: Any, shift: Any, sizesp: Any) -> 
     rr, fs = interpolated_rr(hrv)
     layout = _frames(rr.size, fs, size, shift, sizesp)
     say(hrv, f"Fourier analysis in {layout.starts.size} windows")
-    power = _short_time.rhrv_band_power(rr, fs, layout, {"HRV": (0, fs / 2), **bands})
+    power = spectral.rhrv_band_power(rr, fs, layout, {"HRV": (0, fs / 2), **bands})
     size, shift = _checks.number("size", size), _checks.number("shift", shift)
     return power | {
         "LFHF": _ratio(power["LF"], power["HF"]),
@@ -64,14 +62,14 @@ def _fourier(hrv: HRVData, bands: Bands, size: Any, shift: Any, sizesp: Any) -> 
 def _wavelet(
     hrv: HRVData, bands: Bands, name: str, tolerance: Any, relative: Any
 ) -> dict[str, Any]:
-    mother = _wavelet_packets.wavelet(name)
+    mother = spectral.wavelet(name)
     tolerance = _checks.number("bandtolerance", tolerance, above=0)
     relative = _checks.flag("relative", relative)
     rr, fs = interpolated_rr(hrv, refuse_gaps_for="wavelet analysis")
     covers = {band: rhrv_cover(*edges, fs, tolerance, relative) for band, edges in bands.items()}
     depth = max((node.level for cover in covers.values() for node in cover), default=0)
     say(hrv, f"Wavelet analysis with {name}, {depth} levels deep")
-    power = _wavelet_packets.packet_power(rr, mother, covers)
+    power = spectral.packet_power(rr, mother, covers)
     return power | {
         "HRV": power["ULF"] + power["VLF"] + power["LF"] + power["HF"],
         "LFHF": _ratio(power["LF"], power["HF"]),
@@ -163,4 +161,4 @@ def CalculateSpectrogram(
         f"samples, {_checks.number('shift', shift) * fs:g} apart, padded with "
         f"{layout.length - layout.size} zeros to {layout.length}",
     )
-    return _short_time.spectrogram(rr, fs, layout, calibrated=False)
+    return spectral.spectrogram(rr, fs, layout, calibrated=False)

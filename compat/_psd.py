@@ -17,8 +17,8 @@ from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._plots._device import draw_if
 from rhrvpy.compat._plots._frequency import PlotPSD
 from rhrvpy.compat._values import HRVData, RList
-from rhrvpy.plot._spectra import power_law
-from rhrvpy.spectral._bands import Spectrum, spectral_slope
+from rhrvpy.plot.spectra import power_law
+from rhrvpy.spectral import Spectrum, spectral_slope
 
 _METHODS: dict[str, Callable[..., RList]] = {
     "pgram": _psd_methods.pgram,

@@ -6,17 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy import _checks
+from rhrvpy import _checks, spectral
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import match_choice, say
 from rhrvpy.compat._fields import intervals_of
 from rhrvpy.compat._power_bands import interpolated_rr
 from rhrvpy.compat._values import HRVData, RList, simplified
-from rhrvpy.spectral import _lomb
-from rhrvpy.spectral._autoregressive import rhrv_ar_spectrum
-from rhrvpy.spectral._estimate import checked_spans
-from rhrvpy.spectral._periodogram import daniell_kernel, periodogram, remove_line
+from rhrvpy.spectral import (
+    checked_spans,
+    daniell_kernel,
+    periodogram,
+    remove_line,
+    rhrv_ar_spectrum,
+)
 
 
 def _smoother(spans: Any, kernel: Any) -> tuple[RList | None, Floats | None]:
@@ -131,17 +134,17 @@ def lomb(
     low, high = _frequency_range(from_, to, type == "period")
     high = high or (count * oversample // 2) * (1 / ((time[-1] - time[0]) * oversample))
     say(hrv, "Spectrum by the Lomb-Scargle method")
-    freq, explained = _lomb.lomb_scargle(time, beats.rr, high, oversample, rhrv_phase=True)
+    freq, explained = spectral.lomb_scargle(time, beats.rr, high, oversample, rhrv_phase=True)
     freq, explained = freq[freq >= low], explained[freq >= low]
     if not freq.size:
         raise HRVError(f"no frequency of the spectrum lies from {low:g} to {high:g} Hz")
     power = explained / (variance * (2 if press else count - 1))
     peak, peak_freq = float(power.max()), float(freq[power.argmax()])
     if press:
-        p_value, level = _lomb.press_significance(peak, alpha, 2 * freq.size / oversample)
+        p_value, level = spectral.press_significance(peak, alpha, 2 * freq.size / oversample)
     else:
-        p_value = _lomb.false_alarm_probability(peak, time, freq[-1])
-        level = _lomb.significance_level(alpha, time, freq[-1])
+        p_value = spectral.false_alarm_probability(peak, time, freq[-1])
+        level = spectral.significance_level(alpha, time, freq[-1])
     peak_at = np.array([peak_freq, 1 / peak_freq])
     if type == "period":
         freq, power, peak_at = 1 / freq[::-1], power[::-1], peak_at[::-1].copy()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats
 from rhrvpy.compat._values import NA_REAL, named_vector
@@ -16,11 +16,11 @@ def _mean(values: Floats, trim: float = 0) -> float:
     if _checks.number("trim", trim, at_least=0) >= 0.5:
         return _median(values)
     cut = math.floor(values.size * trim)
-    return _rmath.mean(np.sort(values)[cut:-cut] if cut else values)
+    return rmath.mean(np.sort(values)[cut:-cut] if cut else values)
 
 
 def _median(values: Floats) -> float:
-    return _rmath.sorted_quantile(np.sort(values), 0.5)
+    return rmath.sorted_quantile(np.sort(values), 0.5)
 
 
 def _quantile(values: Floats, probs: Any = (0, 0.25, 0.5, 0.75, 1)) -> Any:
@@ -28,15 +28,15 @@ def _quantile(values: Floats, probs: Any = (0, 0.25, 0.5, 0.75, 1)) -> Any:
     levels = [
         _checks.number("probs", p, at_least=0, at_most=1) for p in _checks.vector("probs", probs)
     ]
-    found = [_rmath.sorted_quantile(ordered, level) for level in levels]
+    found = [rmath.sorted_quantile(ordered, level) for level in levels]
     return named_vector(found, (f"{100 * level:.7g}%" for level in levels))
 
 
 _SUMMARIES: dict[str, Callable[..., Any]] = {
     "mean": _mean,
     "median": _median,
-    "sd": _rmath.sd,
-    "var": lambda values: _rmath.sd(values) ** 2,
+    "sd": rmath.sd,
+    "var": lambda values: rmath.sd(values) ** 2,
     "sum": lambda values: float(values.sum()),
     "min": lambda values: float(values.min(initial=math.inf)),
     "max": lambda values: float(values.max(initial=-math.inf)),

@@ -7,7 +7,7 @@ import numpy as np
 from rhrvpy._errors import HRVError
 from rhrvpy.compat._from_python import RValue
 from rhrvpy.compat._robject import NULL, RObject, sparse_class, text, vector
-from rhrvpy.nonlinear._neighbours import Neighbourhood
+from rhrvpy.nonlinear import Neighbourhood
 
 
 class SparseMatrix(RValue):

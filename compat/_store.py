@@ -15,7 +15,7 @@ from rhrvpy.compat._storage._dget import dget
 from rhrvpy.compat._storage._dput import dput
 from rhrvpy.compat._to_python import to_python
 from rhrvpy.compat._values import HRVData, RList
-from rhrvpy.io._decode import decode
+from rhrvpy.io import decode
 
 _BINARY = (".rds", ".rdata", ".rda")
 

@@ -3,7 +3,10 @@
 from rhrvpy import _checks
 from rhrvpy._beats import warn_of_gaps_taken_for_intervals
 from rhrvpy._errors import warn
-from rhrvpy._time_domain import (
+from rhrvpy.compat._calls import rhrv_function, say
+from rhrvpy.compat._fields import intervals_of
+from rhrvpy.compat._values import HRVData, RList, na_where_nan
+from rhrvpy.time_domain import (
     BIN_WIDTH,
     RHRV_INDICES,
     checked_bins,
@@ -11,9 +14,6 @@ from rhrvpy._time_domain import (
     segments,
     time_domain,
 )
-from rhrvpy.compat._calls import rhrv_function, say
-from rhrvpy.compat._fields import intervals_of
-from rhrvpy.compat._values import HRVData, RList, na_where_nan
 
 
 @rhrv_function

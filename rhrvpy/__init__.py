@@ -19,12 +19,11 @@ from rhrvpy._version import __version__
 from rhrvpy.accessor import HRVAccessor
 
 if _typing.TYPE_CHECKING:
-    from rhrvpy.cohort._compare import compare_groups
-    from rhrvpy.cohort._export import write_results
-    from rhrvpy.cohort._files import analyze_files
-    from rhrvpy.ecg._from_ecg import from_ecg
-    from rhrvpy.io._episodes import read_episodes
-    from rhrvpy.io._read import read
+    from rhrvpy.cohort import analyze_files
+    from rhrvpy.ecg import from_ecg
+    from rhrvpy.io import read, read_episodes
+    from rhrvpy.report import write_results
+    from rhrvpy.stats import compare_groups
 
 __all__ = [
     "HRVAccessor",
@@ -43,12 +42,12 @@ __all__ = [
 
 # Imported on first use: they would double the time that importing the package takes.
 _HOMES = {
-    "analyze_files": "cohort._files",
-    "compare_groups": "cohort._compare",
-    "from_ecg": "ecg._from_ecg",
-    "read": "io._read",
-    "read_episodes": "io._episodes",
-    "write_results": "cohort._export",
+    "analyze_files": "cohort",
+    "compare_groups": "stats",
+    "from_ecg": "ecg",
+    "read": "io",
+    "read_episodes": "io",
+    "write_results": "report",
 }
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._beats import Beats, check_size, check_times, unit_doubt
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats
@@ -24,7 +24,7 @@ def beat_table(time: Floats, rr: Floats | None = None) -> pd.DataFrame:
 def times_from_intervals(values: Floats, scale: float) -> Floats:
     """Beat times from a first beat at 0; summing before scaling is what RHRV does."""
     times = np.zeros(values.size + 1)
-    np.multiply(_rmath.cumsum(values), scale, out=times[1:])
+    np.multiply(rmath.cumsum(values), scale, out=times[1:])
     return times
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import rhrvpy
-from rhrvpy._catalogue import INDICES
+from rhrvpy.analysis._catalogue import INDICES
 from rhrvpy.cli import main
 from rhrvpy.compat import bridge
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
-from rhrvpy.io._read import read
+from rhrvpy.io import read
 from rhrvpy.validation._case import Case, Failure, Step, call, call_ours, outcome
 
 _FILE_TYPES = {"polar": "Polar", "suunto": "Suunto", "ambit": "Ambit", "edf": "EDFPlus"}

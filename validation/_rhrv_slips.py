@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from rhrvpy.compat import HRVData
-from rhrvpy.spectral._bands import BAND_NAMES
+from rhrvpy.spectral import BAND_NAMES
 from rhrvpy.validation._case import Failure
 
 

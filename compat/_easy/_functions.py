@@ -13,16 +13,15 @@ from rhrvpy import _checks
 from rhrvpy._errors import HRVError, WarningTally, warn
 from rhrvpy._files import as_path, write_bytes
 from rhrvpy._types import PathLike
-from rhrvpy.cohort._batch import one_dominates, run_batch, with_progress
-from rhrvpy.cohort._export import xlsx
-from rhrvpy.cohort._paths import Entry, folder_name
-from rhrvpy.cohort._statistics import CORRECTIONS, checked_significance
+from rhrvpy.cohort import Entry, folder_name, one_dominates, run_batch, with_progress
 from rhrvpy.compat._calls import match_choice, rhrv_function
 from rhrvpy.compat._easy._indices import Plan, file_indices, plan_for
 from rhrvpy.compat._easy._nonlinear import Nonlinear
 from rhrvpy.compat._easy._result import RHRVEasyResult
 from rhrvpy.compat._values import RList
-from rhrvpy.io._folders import recordings_in
+from rhrvpy.io import recordings_in
+from rhrvpy.report import xlsx
+from rhrvpy.stats import CORRECTIONS, checked_significance
 
 
 def _options(verbose: Any, significance: Any, correction: Any) -> RList:

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from rhrvpy._errors import HRVError, collect_warnings, warn
-from rhrvpy._time_domain import RHRV_INDICES
 from rhrvpy.compat import _psd
 from rhrvpy.compat._calls import complete_names, python_name
 from rhrvpy.compat._create import CreateFreqAnalysis, CreateHRVData
@@ -22,8 +21,9 @@ from rhrvpy.compat._loaders import LoadBeat
 from rhrvpy.compat._power_bands import CalculatePowerBand
 from rhrvpy.compat._time_analysis import CreateTimeAnalysis
 from rhrvpy.compat._values import HRVData
-from rhrvpy.preprocess._resample import describe_gaps, fill_with_median
-from rhrvpy.spectral._bands import BAND_NAMES
+from rhrvpy.preprocess import describe_gaps, fill_with_median
+from rhrvpy.spectral import BAND_NAMES
+from rhrvpy.time_domain import RHRV_INDICES
 
 _FIXED = ("HRVData", "hrv", "verbose", "indexFreqAnalysis", "doPlot", "options")
 

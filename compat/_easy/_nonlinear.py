@@ -3,11 +3,11 @@
 import copy
 from dataclasses import dataclass
 
-from rhrvpy.cohort._easy_nonlinear import nonlinear_indices
 from rhrvpy.compat._fields import beat_column, intervals_of
 from rhrvpy.compat._nonlinear._seed import stream
 from rhrvpy.compat._values import HRVData
-from rhrvpy.nonlinear._random import RandomStream
+from rhrvpy.nonlinear import easy_indices
+from rhrvpy.rmath import RandomStream
 
 
 @dataclass(frozen=True)
@@ -29,4 +29,4 @@ class Nonlinear:
 
     def indices(self, hrv: HRVData) -> dict[str, float]:
         start = float(beat_column(hrv, "Time")[0])
-        return nonlinear_indices(intervals_of(hrv), start, copy.deepcopy(self.random), rqa=self.rqa)
+        return easy_indices(intervals_of(hrv), start, copy.deepcopy(self.random), rqa=self.rqa)

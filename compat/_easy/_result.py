@@ -6,10 +6,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rhrvpy.cohort._intervals import bootstrap_interval, normal_interval
-from rhrvpy.cohort._statistics import ANOVA, Samples, Test, compare, samples_of
 from rhrvpy.compat._nonlinear._seed import stream
 from rhrvpy.compat._values import LIST_CLASSES, PandasAttributes, RList
+from rhrvpy.stats import (
+    ANOVA,
+    Samples,
+    Test,
+    bootstrap_interval,
+    compare,
+    normal_interval,
+    samples_of,
+)
 
 _NOT_TESTED = ("file", "group", "timeLag", "embeddingDim")
 

@@ -7,7 +7,7 @@ from rhrvpy.compat._loaders._devices import (
     LoadBeatPolar,
     LoadBeatSuunto,
 )
-from rhrvpy.compat._loaders._episodes import LoadEpisodesAscii
+from rhrvpy.compat._loaders._load_episodes import LoadEpisodesAscii
 from rhrvpy.compat._loaders._text import LoadBeatAscii, LoadBeatRR, LoadBeatVector
 from rhrvpy.compat._loaders._wfdb import LoadApneaWFDB, LoadBeatWFDB, LoadHeaderWFDB
 

@@ -8,17 +8,13 @@ from datetime import datetime
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import HRVError, naming, warn
 from rhrvpy._types import PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
 from rhrvpy.compat._values import HRVData
-from rhrvpy.io._decode import read_text
-from rhrvpy.io.formats._edf import after_breaks
-from rhrvpy.io.formats._edf_file import Edf
-from rhrvpy.io.formats._watches import LOGS
-from rhrvpy.io.tables._clock import NO_DATE
+from rhrvpy.io import LOGS, NO_DATE, Edf, after_breaks, read_text
 
 
 def _load_log(
@@ -34,7 +30,7 @@ def _load_log(
             rr = rr[rr > 0]
         hrv.datetime = stored(log.start or NO_DATE)
         # As in RHRV, the first beat is the one that ends the first interval.
-        store_beats(hrv, _rmath.cumsum(rr) / 1000).Beat.insert(0, "RR", rr)
+        store_beats(hrv, rmath.cumsum(rr) / 1000).Beat.insert(0, "RR", rr)
     return hrv
 
 

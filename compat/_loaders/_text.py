@@ -13,7 +13,7 @@ from rhrvpy._types import Floats, PathLike
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._loaders._store import record_file, store_beats, without_repeats
 from rhrvpy.compat._values import HRVData
-from rhrvpy.io.text._first_column import first_column
+from rhrvpy.io import first_column
 
 
 def _start(text: Any) -> DateTime:

@@ -11,10 +11,15 @@ from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._episode_table import add_episodes
 from rhrvpy.compat._loaders._store import record_file, store_beats
 from rhrvpy.compat._values import HRVData
-from rhrvpy.io.formats._wfdb_annotations import NORMAL, apnea_episodes, read_annotations
-from rhrvpy.io.formats._wfdb_header import Header, read_header
-from rhrvpy.io.formats._wfdb_leads import leads_of
-from rhrvpy.io.tables._clock import NO_DATE
+from rhrvpy.io import (
+    NO_DATE,
+    NORMAL,
+    Header,
+    apnea_episodes,
+    leads_of,
+    read_annotations,
+    read_header,
+)
 
 
 def _header(folder: PathLike, record: PathLike | int) -> Header:

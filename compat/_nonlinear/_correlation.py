@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy.compat._calls import required, rhrv_function, say
 from rhrvpy.compat._fields import analysis, section
 from rhrvpy.compat._nonlinear import _shared
 from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan, named_vector, simplified
-from rhrvpy.nonlinear import _correlation
-from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, log_spaced
+from rhrvpy.nonlinear import MAX_CURVE_POINTS, log_spaced
 
 
 @rhrv_function
@@ -37,10 +36,10 @@ def CalculateCorrDim(
         _checks.integer("pointsRadius", pointsRadius, at_most=MAX_CURVE_POINTS),
     )
     theiler = _checks.integer("theilerWindow", theilerWindow, at_least=0)
-    order = _checks.integer("corrOrder", corrOrder, at_least=2, at_most=_correlation.MAX_ORDER)
+    order = _checks.integer("corrOrder", corrOrder, at_least=2, at_most=nonlinear.MAX_ORDER)
     values, dimensions, lag = _shared.embeddings(HRVData, minEmbeddingDim, maxEmbeddingDim, timeLag)
     say(HRVData, f"Correlation sums of order {order} at {radii.size} radii")
-    sums = _correlation.correlation_sums(values, dimensions, lag, radii, theiler, order)
+    sums = nonlinear.correlation_sums(values, dimensions, lag, radii, theiler, order)
     fields = {
         "corr.matrix": _shared.labelled_matrix(sums),
         "embedding.dims": _shared.dimension_vector(sums),
@@ -72,7 +71,7 @@ def EstimateCorrDim(
     if radii := _shared.fit_range(regressionRange):
         radii = max(radii[0], 0) ** (1 / (order - 1)), max(radii[1], 0) ** (1 / (order - 1))
     used = sums.only(_shared.used_dimensions(useEmbeddings))
-    estimate = _correlation.correlation_dimension(used, order, radii)
+    estimate = nonlinear.correlation_dimension(used, order, radii)
     target.correlation.statistic = na_where_nan(estimate.value)
     say(HRVData, f"Correlation dimension of order {order}: {estimate.value:.4f}")
     curves_if(doPlot, "correlation_dimension", used, estimate)
@@ -86,7 +85,7 @@ def CalculateSampleEntropy(
     """Store the log ratio of successive correlation sums as ``sampleEntropy.computations``."""
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     found = _shared.computations(target, "correlation", "CalculateCorrDim")
-    entropies = _correlation.entropy_curves(_shared.curves_in(found, "radius", "corr.matrix"))
+    entropies = nonlinear.entropy_curves(_shared.curves_in(found, "radius", "corr.matrix"))
     say(HRVData, f"Sample entropy of order {found.corr_order:g}")
     fields = {
         "sample.entropy": _shared.labelled_matrix(entropies),
@@ -112,7 +111,7 @@ def EstimateSampleEntropy(
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     found = _shared.computations(target, "sampleEntropy", "CalculateSampleEntropy")
     entropies = _shared.curves_in(found, "radius", "sample.entropy")
-    estimate = _correlation.entropy_plateaus(
+    estimate = nonlinear.entropy_plateaus(
         entropies,
         _shared.fit_range(regressionRange),
         _shared.used_dimensions(useEmbeddings),

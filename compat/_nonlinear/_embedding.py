@@ -11,11 +11,18 @@ from rhrvpy.compat._nonlinear._seed import stream
 from rhrvpy.compat._nonlinear._shared import SERIES_NAME, embedding, optional_integer
 from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._values import NA_REAL, HRVData, RArray
-from rhrvpy.nonlinear._cao import cao_curves
-from rhrvpy.nonlinear._denoise import rebuilt_times, reduce_noise
-from rhrvpy.nonlinear._lag import MAX_BINS, RULES, TECHNIQUES, lag_curve
-from rhrvpy.nonlinear._series import MAX_DIMENSION, takens
-from rhrvpy.plot import _scaling
+from rhrvpy.nonlinear import (
+    MAX_BINS,
+    MAX_DIMENSION,
+    RULES,
+    TECHNIQUES,
+    cao_curves,
+    lag_curve,
+    rebuilt_times,
+    reduce_noise,
+    takens,
+)
+from rhrvpy.plot import scaling
 
 _BASES = {"Nats": math.e, "Bits": 2, "Bans": 10}
 
@@ -54,7 +61,7 @@ def CalculateTimeLag(
     criterion = rule.replace(".", "_"), _checks.number("value", value)
     lag, level = curve.lag(*criterion), curve.level(*criterion)
     say(HRVData, f"Time lag: {lag}")
-    plot_if(doPlot, options, _scaling.lag_curve, curve.values, TECHNIQUES[technique], lag, level)
+    plot_if(doPlot, options, scaling.lag_curve, curve.values, TECHNIQUES[technique], lag, level)
     return lag
 
 
@@ -82,7 +89,7 @@ def CalculateEmbeddingDim(
     )
     dimension = curves.reported_dimension(*rule)
     say(HRVData, f"Embedding dimension: {dimension or 'none found'}")
-    plot_if(doPlot, {}, _scaling.cao, curves.e1, curves.e2, rule[0], dimension)
+    plot_if(doPlot, {}, scaling.cao, curves.e1, curves.e2, rule[0], dimension)
     return dimension or NA_REAL
 
 

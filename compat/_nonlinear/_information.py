@@ -8,8 +8,7 @@ from rhrvpy.compat._fields import analysis, section
 from rhrvpy.compat._nonlinear import _shared
 from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan, simplified
-from rhrvpy.nonlinear._information import information_dimension, log_radii
-from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, log_spaced
+from rhrvpy.nonlinear import MAX_CURVE_POINTS, information_dimension, log_radii, log_spaced
 
 
 @rhrv_function

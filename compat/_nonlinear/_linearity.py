@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
@@ -14,9 +14,8 @@ from rhrvpy.compat._nonlinear._seed import stream
 from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._r_functions import summary_function
 from rhrvpy.compat._values import HRVData, RList, named_vector, simplified
-from rhrvpy.nonlinear import _surrogates
-from rhrvpy.nonlinear._linearity import HIDDEN_UNITS, WEIGHT_RANGE, Outcome, linearity_tests
-from rhrvpy.plot._distributions import surrogates
+from rhrvpy.nonlinear import HIDDEN_UNITS, WEIGHT_RANGE, Outcome, linearity_tests
+from rhrvpy.plot.distributions import surrogates
 
 
 def _htest(outcome: Outcome, author: str, arguments: dict[str, float]) -> RList:
@@ -62,11 +61,11 @@ def _statistic(function: Any, args: Any, kwargs: dict[str, Any]) -> Callable[[Fl
     if function == "timeAsymmetry":
         if args or kwargs:
             raise HRVError("timeAsymmetry takes no further arguments; timeAsymmetry2 takes tau")
-        return _surrogates.time_asymmetry
+        return nonlinear.time_asymmetry
     if function == "timeAsymmetry2":
         if len(given := [*args, *kwargs.values()]) != 1 or set(kwargs) - {"tau"}:
             raise HRVError("timeAsymmetry2 takes one further argument, the lag tau")
-        return lambda values: _surrogates.cubed_differences(values, given[0])
+        return lambda values: nonlinear.cubed_differences(values, given[0])
     try:
         known = summary_function(required("useFunction", function))
     except HRVError:
@@ -103,11 +102,11 @@ def SurrogateTest(
     significance = _checks.number("significance", significance, above=0, at_most=1)
     if (rank := round(_checks.number("K", K, at_least=1))) != K:
         warn(f"K must be a whole number; {K} is taken for {rank}")
-    sides = _surrogates.ALTERNATIVES
+    sides = nonlinear.ALTERNATIVES
     one_sided = _checks.flag("oneSided", oneSided)
     side = match_choice("alternative", alternative, sides[1:]) if one_sided else sides[0]
-    count = _surrogates.surrogate_count(significance, rank, side)
-    found = _surrogates.surrogate_statistics(beat_column(HRVData, "RR"), statistic, count, stream())
+    count = nonlinear.surrogate_count(significance, rank, side)
+    found = nonlinear.surrogate_statistics(beat_column(HRVData, "RR"), statistic, count, stream())
     others = found.surrogates.T if found.data.size > 1 else simplified(found.surrogates[:, 0])
     fields = {"surrogates.statistics": others, "data.statistic": simplified(found.data)}
     target.SurrogateTest = RList(fields, attrs={"class": "surrogateTest"})

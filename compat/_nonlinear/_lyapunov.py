@@ -8,7 +8,7 @@ from rhrvpy.compat._fields import analysis, section
 from rhrvpy.compat._nonlinear import _shared
 from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan
-from rhrvpy.nonlinear._lyapunov import Following, divergence, max_lyapunov
+from rhrvpy.nonlinear import Following, divergence, max_lyapunov
 
 
 @rhrv_function

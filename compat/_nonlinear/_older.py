@@ -2,14 +2,13 @@
 
 from typing import Any
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy._errors import warn
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import rhrv_function, say
 from rhrvpy.compat._fields import analysis, beat_column, intervals_of
 from rhrvpy.compat._values import HRVData, RArray
-from rhrvpy.nonlinear import _distance_quantiles, _entropy
-from rhrvpy.nonlinear._series import MAX_DIMENSION, rhrv_middle, takens
+from rhrvpy.nonlinear import MAX_DIMENSION, rhrv_middle, takens
 
 
 def _embedding(m: Any, tau: Any) -> tuple[int, int]:
@@ -17,7 +16,7 @@ def _embedding(m: Any, tau: Any) -> tuple[int, int]:
 
 
 def _warn_if_unused(Cra: Any, Crb: Any) -> None:
-    used = _distance_quantiles.RHRV_PROBABILITIES
+    used = nonlinear.RHRV_PROBABILITIES
     if (_checks.number("Cra", Cra), _checks.number("Crb", Crb)) != used:
         warn(f"Cra and Crb have no effect: as in RHRV, they are always {used[0]} and {used[1]}")
 
@@ -32,7 +31,7 @@ def BuildTakensVector(HRVData: HRVData, Data: Any, m: int, tau: int) -> Floats:
 def IntegralCorrelation(HRVData: HRVData, Data: Any, m: int, tau: int, r: float) -> RArray:
     """For each delay vector of `Data`, the fraction of all that are no farther from it than `r`."""
     radius = _checks.number("r", r, at_least=0)
-    fractions = _entropy.match_fractions(_checks.vector("Data", Data), *_embedding(m, tau), radius)
+    fractions = nonlinear.match_fractions(_checks.vector("Data", Data), *_embedding(m, tau), radius)
     return RArray(fractions, {"dim": fractions.size})
 
 
@@ -40,7 +39,7 @@ def IntegralCorrelation(HRVData: HRVData, Data: Any, m: int, tau: int, r: float)
 def AvgIntegralCorrelation(HRVData: HRVData, Data: Any, m: int, tau: int, r: float) -> float:
     """The logarithm of the mean of `IntegralCorrelation`."""
     radius = _checks.number("r", r, at_least=0)
-    return _entropy.log_mean_fraction(_checks.vector("Data", Data), *_embedding(m, tau), radius)
+    return nonlinear.log_mean_fraction(_checks.vector("Data", Data), *_embedding(m, tau), radius)
 
 
 @rhrv_function
@@ -60,7 +59,7 @@ def CalculateApEn(
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     (m, tau), r = _embedding(m, tau), _checks.number("r", r, at_least=0)
     beats = _checks.integer("N", N)
-    target.ApEn = _entropy.approximate_entropy(intervals_of(HRVData), m, r, tau, beats)
+    target.ApEn = nonlinear.approximate_entropy(intervals_of(HRVData), m, r, tau, beats)
     say(HRVData, f"Approximate entropy: {target.ApEn:.4f}")
     return HRVData
 
@@ -72,7 +71,7 @@ def CalculateRfromCorrelation(
     """The 0.005 and 0.75 quantiles of distances, above the fractions of pairs that they hold."""
     _warn_if_unused(Cra, Crb)
     values = _checks.vector("Data", Data)
-    return _distance_quantiles.distance_quantiles(values, *_embedding(m, tau))
+    return nonlinear.distance_quantiles(values, *_embedding(m, tau))
 
 
 @rhrv_function
@@ -90,6 +89,6 @@ def CalculateFracDim(
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     _warn_if_unused(Cra, Crb)
     values = rhrv_middle(beat_column(HRVData, "niHR"), _checks.integer("N", N))
-    target.FracDim = _distance_quantiles.fractal_dimension(values, *_embedding(m, tau))
+    target.FracDim = nonlinear.fractal_dimension(values, *_embedding(m, tau))
     say(HRVData, f"Fractal dimension: {target.FracDim:.4f}")
     return HRVData

@@ -9,8 +9,7 @@ from rhrvpy.compat._plots._curves import plot_recurrences
 from rhrvpy.compat._plots._device import draw_if
 from rhrvpy.compat._sparse import RecurrenceMatrix
 from rhrvpy.compat._values import HRVData, RList
-from rhrvpy.nonlinear._neighbours import Neighbourhood
-from rhrvpy.nonlinear._rqa import quantify
+from rhrvpy.nonlinear import Neighbourhood, quantify
 
 
 @rhrv_function

@@ -2,7 +2,7 @@
 
 import os
 
-from rhrvpy.nonlinear._random import RandomStream
+from rhrvpy.rmath import RandomStream
 
 _stream: RandomStream | None = None
 _seeded = False

@@ -12,9 +12,7 @@ from rhrvpy.compat._fields import beat_column, result_of
 from rhrvpy.compat._nonlinear._seed import stream
 from rhrvpy.compat._r_text import as_character
 from rhrvpy.compat._values import HRVData, RList, named_matrix, simplified
-from rhrvpy.nonlinear._cao import choose_embedding
-from rhrvpy.nonlinear._scaling import Bounds, Curves
-from rhrvpy.nonlinear._series import MAX_DIMENSION
+from rhrvpy.nonlinear import MAX_DIMENSION, Bounds, Curves, choose_embedding
 
 SERIES_NAME = "HRVData$Beat$RR"
 

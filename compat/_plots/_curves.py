@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from rhrvpy.compat._plots import _device, _style
-from rhrvpy.nonlinear._neighbours import Neighbourhood
-from rhrvpy.nonlinear._scaling import Curves, Estimate
-from rhrvpy.plot import _scaling
-from rhrvpy.plot._canvas import PLAIN, SQUARE
+from rhrvpy.nonlinear import Curves, Estimate, Neighbourhood
+from rhrvpy.plot import scaling
+from rhrvpy.plot.canvas import PLAIN, SQUARE
 
 
 def plot(
@@ -30,7 +29,7 @@ def plot_curves(
     quantity: str, curves: Curves, estimate: Estimate | None, style: Mapping[str, Any]
 ) -> Any:
     with _device.drawing(style, data_lines=len(curves.dimensions)) as ax:
-        return _scaling.curves(ax, quantity, curves, estimate)
+        return scaling.curves(ax, quantity, curves, estimate)
 
 
 def curves_if(doPlot: Any, quantity: str, curves: Curves, estimate: Estimate | None = None) -> None:
@@ -38,4 +37,4 @@ def curves_if(doPlot: Any, quantity: str, curves: Curves, estimate: Estimate | N
 
 
 def plot_recurrences(near: Neighbourhood, style: Mapping[str, Any]) -> Any:
-    return plot(style, _scaling.recurrence, near.picture(), near.count, size=SQUARE)
+    return plot(style, scaling.recurrence, near.picture(), near.count, size=SQUARE)

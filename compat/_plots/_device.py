@@ -8,7 +8,7 @@ from typing import Any
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, warn
 from rhrvpy.compat._plots import _style
-from rhrvpy.plot._canvas import PLAIN
+from rhrvpy.plot.canvas import PLAIN
 
 _NAME = "RHRV"
 

@@ -14,9 +14,9 @@ from rhrvpy.compat._plots import _device, _style
 from rhrvpy.compat._plots._recording import mark_episodes
 from rhrvpy.compat._power_bands import CalculateSpectrogram
 from rhrvpy.compat._values import HRVData, RList
-from rhrvpy.plot import _series, _spectra
-from rhrvpy.plot._canvas import WIDE, Clock
-from rhrvpy.spectral._bands import BAND_NAMES
+from rhrvpy.plot import spectra, timelines
+from rhrvpy.plot.canvas import WIDE, Clock
+from rhrvpy.spectral import BAND_NAMES
 
 _PALETTE = ("#000000", "#E69F00", "#56B4E9", "#009E73", "#F0E442")
 
@@ -58,7 +58,7 @@ def PlotPSD(
     style |= {"log": log, "type": type, "xlab": xlab, "ylab": ylab, "xlim": xlim, "ylim": ylim}
     with _device.drawing(style | {"main": stored.method if main is None else main}) as ax:
         colours = dict(zip(BAND_NAMES, palette[1:], strict=False))
-        _spectra.spectrum(ax, freq, density, bands, False, log="y" in log, colours=colours)
+        spectra.spectrum(ax, freq, density, bands, False, log="y" in log, colours=colours)
         if _checks.flag("addSigLevel", addSigLevel) and "sig.level" in stored:
             ax.axhline(stored.sig_level, color=palette[0], ls="--", label=f"p = {stored.alpha:g}")
     if not _checks.flag("addLegend", addLegend) and ax.get_legend():
@@ -113,7 +113,7 @@ def PlotPowerBand(
     figure = _device.new_page((9, 1.4 * len(panels) + 0.6))
     grid = figure.subplots(len(panels), sharex=True)
     for at, (ax, (label, time, values, top)) in enumerate(zip(grid, panels, strict=True)):
-        _series.line(ax, Clock(), time, values, label).label_outer()
+        timelines.line(ax, Clock(), time, values, label).label_outer()
         ax.set_ylim(
             0 if at < 5 else None, None if top is None else _checks.number("ymax", top, above=0)
         )
@@ -154,7 +154,7 @@ def PlotSinglePowerBand(
         power, label = power / _spread(power), f"{band} (over its range)"
     style |= {"main": main, "xlab": xlab, "ylab": ylab, "type": type}
     with _device.drawing(style, WIDE) as ax:
-        _series.line(ax, Clock(), time, power, label)
+        timelines.line(ax, Clock(), time, power, label)
         looks = epColorPalette, eplim, markEpisodes, ymark, showEpLegend, epLegendCoords
         mark_episodes(ax, HRVData, (Tags, Indexes, Tag), *looks)
     return ax
@@ -200,7 +200,7 @@ def PlotSpectrogram(
     )
     style.pop("color_palette", None)  # a function of R's; the colours here are for every reader
     with _device.drawing(style | {"main": main, "xlab": xlab, "ylab": ylab}, WIDE) as ax:
-        _spectra.spectrogram(
+        spectra.spectrogram(
             ax, Clock(), time, freq[shown], power[:, shown], legend, log_power=False
         )
         looks = epColorPalette, eplim, markEpisodes, ymark, showEpLegend, epLegendCoords

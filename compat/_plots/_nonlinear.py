@@ -8,9 +8,8 @@ from rhrvpy.compat._fields import analysis, stored_fluctuation
 from rhrvpy.compat._nonlinear import _shared
 from rhrvpy.compat._plots._curves import plot, plot_curves, plot_recurrences
 from rhrvpy.compat._values import HRVData
-from rhrvpy.nonlinear._neighbours import Neighbourhood
-from rhrvpy.nonlinear._series import rhrv_middle
-from rhrvpy.plot import _scaling
+from rhrvpy.nonlinear import Neighbourhood, rhrv_middle
+from rhrvpy.plot import scaling
 
 # For each quantity: its field, the function that fills it, and the fields of x and y.
 _STORED = {
@@ -58,9 +57,7 @@ def PlotMaxLyapunov(
 @rhrv_function
 def PlotDFA(HRVData: HRVData, indexNonLinearAnalysis: int | None = None, **style: Any) -> Any:
     """Plot the fluctuation from CalculateDFA. Returns the axes."""
-    return plot(
-        style, _scaling.dfa, *stored_fluctuation(HRVData, indexNonLinearAnalysis), "bpm", []
-    )
+    return plot(style, scaling.dfa, *stored_fluctuation(HRVData, indexNonLinearAnalysis), "bpm", [])
 
 
 @rhrv_function

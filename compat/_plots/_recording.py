@@ -12,8 +12,8 @@ from rhrvpy.compat._episode_table import episodes_of, selected, spans
 from rhrvpy.compat._fields import beat_column
 from rhrvpy.compat._plots import _device, _style
 from rhrvpy.compat._values import HRVData
-from rhrvpy.plot import _editor, _series
-from rhrvpy.plot._canvas import WIDE, Clock
+from rhrvpy.plot import edit, timelines
+from rhrvpy.plot.canvas import WIDE, Clock
 
 
 def mark_episodes(
@@ -43,9 +43,9 @@ def mark_episodes(
     data: tuple[Any, ...] = ax, Clock(), *spans(episodes), episodes["Type"]
     shared: dict[str, Any] = {} if palette is None else {"colours": _style.colours(palette)}
     shade, labelled = _checks.flag("markEpisodes", shade), _checks.flag("showEpLegend", labelled)
-    _series.episodes(*data, heights=heights[0], shade=shade, labelled=labelled, **shared | edges)
+    timelines.episodes(*data, heights=heights[0], shade=shade, labelled=labelled, **shared | edges)
     if shade and heights[1]:
-        _series.episodes(*data, heights=heights[1], labelled=False, alpha=1, **shared)
+        timelines.episodes(*data, heights=heights[1], labelled=False, alpha=1, **shared)
     if labelled and legend_at is not None and len(episodes):
         place = tuple(_checks.vector("epLegendCoords", legend_at))
         ax.legend(loc="lower center", bbox_to_anchor=place, bbox_transform=ax.transData, ncols=4)
@@ -55,7 +55,7 @@ def mark_episodes(
 def _plot_rate(hrv: HRVData, time: Floats, rate: Floats, choice: Any, style: dict[str, Any]) -> Any:
     say(hrv, f"Plotting the heart rate at {time.size} points")
     with _device.drawing(style, WIDE) as ax:
-        _series.line(ax, Clock(), time, rate, "")
+        timelines.line(ax, Clock(), time, rate, "")
         mark_episodes(ax, hrv, choice)
     return ax
 
@@ -136,9 +136,7 @@ def OverplotEpisodes(
 def EditNIHR(HRVData: HRVData, scale: float = 1, verbose: bool | None = None) -> HRVData:
     """Open a window, `scale` times the usual size, in which to remove beats by hand."""
     series = beat_column(HRVData, "Time"), beat_column(HRVData, "niHR")
-    kept = _editor.edit(
-        Clock(), *series, "Heart rate (bpm)", _checks.number("scale", scale, above=0)
-    )
+    kept = edit(Clock(), *series, "Heart rate (bpm)", _checks.number("scale", scale, above=0))
     HRVData.Beat = HRVData.Beat[kept].reset_index(drop=True)
     say(HRVData, f"Removed {(~kept).sum()} of {kept.size} beats by hand")
     return HRVData

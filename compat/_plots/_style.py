@@ -9,7 +9,7 @@ import numpy as np
 
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, warn
-from rhrvpy.plot import _canvas
+from rhrvpy.plot import canvas
 
 _APPLIED = {
     "ax",
@@ -130,7 +130,7 @@ def apply(ax: Any, style: Mapping[str, Any], data_lines: int = 1) -> None:
         if f"{axis}lim" in style:
             ax.set(**{f"{axis}lim": _limits(f"{axis}lim", style[f"{axis}lim"], scale == "log")})
         if (label := style.get(f"{axis}lab")) is not None and label not in _VAGUE:
-            ax.set(**{f"{axis}label": _canvas.literal(label)})
-    _canvas.legend(ax)
+            ax.set(**{f"{axis}label": canvas.literal(label)})
+    canvas.legend(ax)
     if "main" in style:
-        _canvas.title(ax, _canvas.literal(style["main"]))
+        canvas.title(ax, canvas.literal(style["main"]))

@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from rhrvpy.accessor._export import ExportMethods
 from rhrvpy.accessor._fractal import FractalMethods
 from rhrvpy.accessor._nonlinear import NonlinearMethods
+from rhrvpy.accessor._nonlinear_embedding import EmbeddingMethods
+from rhrvpy.accessor._nonlinear_scaling import ScalingMethods
+from rhrvpy.accessor._output import OutputMethods
 from rhrvpy.accessor._preprocess import PreprocessMethods
 from rhrvpy.accessor._spectral import SpectralMethods
 from rhrvpy.accessor._tables import TableMethods
-from rhrvpy.accessor._tma import TMAMethods
-from rhrvpy.accessor._visual import VisualMethods
 
 
 @pd.api.extensions.register_series_accessor("hrv")
@@ -20,9 +20,9 @@ class HRVAccessor(
     SpectralMethods,
     FractalMethods,
     NonlinearMethods,
-    TMAMethods,
-    ExportMethods,
-    VisualMethods,
+    EmbeddingMethods,
+    ScalingMethods,
+    OutputMethods,
 ):
     """Heart rate variability of a Series of beat times, or of a beat table: ``beats.hrv``.
 

@@ -4,10 +4,10 @@ from typing import Any
 
 import pandas as pd
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy._beats import Intervals, warn_of_gaps_taken_for_intervals
-from rhrvpy.accessor._input import source_of
-from rhrvpy.accessor._source import Source
+from rhrvpy._types import Floats
+from rhrvpy.analysis import Source, source_of
 
 
 def with_gap_warning(intervals: Intervals, *, spectral: bool = False) -> Intervals:
@@ -29,3 +29,9 @@ class AccessorBase:
     def _intervals(self, convention: str, across_holes: bool = False) -> Intervals:
         intervals = self._source().beats.intervals(_checks.convention(convention))
         return intervals.closed_up() if _checks.flag("across_holes", across_holes) else intervals
+
+    def _heartbeats(self, convention: str) -> Intervals:
+        return with_gap_warning(self._intervals(convention))
+
+    def _series(self, convention: str) -> Floats:
+        return nonlinear.series(self._heartbeats(convention))

@@ -1,4 +1,4 @@
-"""Accessor methods for the Poincaré plot and detrended fluctuation analysis."""
+"""Accessor methods for the Poincaré plot, detrended fluctuation and the trimmed moving average."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -6,11 +6,17 @@ from typing import Literal
 
 import pandas as pd
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy._types import Convention
 from rhrvpy.accessor._base import AccessorBase, with_gap_warning
-from rhrvpy.nonlinear import _dfa
-from rhrvpy.nonlinear._poincare import poincare_indices
+from rhrvpy.nonlinear import (
+    Rosenstein,
+    poincare_indices,
+    rosenstein_exponent,
+    tma_components,
+    tma_indices,
+    unbroken_runs,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,11 +104,11 @@ class FractalMethods(AccessorBase):
         DFAResult
             ``alpha``, and the ``fluctuation`` and ``fit`` behind it.
         """
-        sizes = _dfa.checked_window_sizes("scales", scales, "n_scales", n_scales)
+        sizes = nonlinear.checked_window_sizes("scales", scales, "n_scales", n_scales)
         low, high = _checks.interval("fit_range", scales if fit_range is None else fit_range)
         intervals = with_gap_warning(self._intervals(convention))
-        values = _dfa.fluctuation(_dfa.series(intervals), sizes, order, overlap)
-        alpha, used, fit = _dfa.scaling_exponent(sizes, values, low, high)
+        values = nonlinear.fluctuation(nonlinear.dfa_series(intervals), sizes, order, overlap)
+        alpha, used, fit = nonlinear.scaling_exponent(sizes, values, low, high)
         return DFAResult(
             alpha,
             pd.Series(values, index=pd.Index(sizes, name="beats"), name="fluctuation"),
@@ -124,4 +130,90 @@ class FractalMethods(AccessorBase):
         other arguments are those of `dfa`.
         """
         intervals = with_gap_warning(self._intervals(convention))
-        return pd.Series(_dfa.dfa_alphas(intervals, break_point, scales, order, overlap))
+        return pd.Series(nonlinear.dfa_alphas(intervals, break_point, scales, order, overlap))
+
+    def tma(
+        self, window: int | None = None, trim: int | None = None, *, convention: Convention = "rhrv"
+    ) -> pd.DataFrame:
+        """Split the intervals into a low and a high component by a trimmed moving average.
+
+        Parameters
+        ----------
+        window : int, optional
+            An odd number of beats. By default it splits near 0.15 Hz at the median heart rate:
+            5 up to 77 bpm, 7 up to 102 bpm, and so on.
+        trim : int, optional
+            How many of a window's shortest intervals, and as many of its longest, are left out.
+            0 gives the mean and ``window // 2`` the median; by default ``window // 4``.
+        convention : {"rhrv", "standard"}
+            "standard" does not reach across removed beats and gaps.
+
+        Returns
+        -------
+        DataFrame
+            ``rr``, its average ``low`` and the remainder ``high`` (ms), indexed by time.
+        """
+        source = self._source()
+        intervals = source.beats.intervals(_checks.convention(convention))
+        low, high = tma_components(intervals, window, trim)
+        columns = {"rr": intervals.rr, "low": low, "high": high}
+        return pd.DataFrame(columns, index=source.index(intervals.time))
+
+    def tma_lyapunov(
+        self,
+        window: int | None = None,
+        trim: int | None = None,
+        *,
+        keep: float = Rosenstein.keep,
+        m: int = Rosenstein.m,
+        lag: int = Rosenstein.lag,
+        steps: int = Rosenstein.steps,
+        theiler: int = Rosenstein.theiler,
+        convention: Convention = "rhrv",
+    ) -> "pd.Series[float]":
+        """The largest Lyapunov exponents of the two components of `tma`.
+
+        `window` and `trim` are those of `tma`; the rest are those of `rosenstein_exponent`.
+
+        Returns
+        -------
+        Series
+            ``TMA_LLE_low`` and ``TMA_LLE_high`` (per beat), and ``TMA_LLE_ratio``, low over high.
+            NaN, with a warning, if the intervals are too few or do not vary.
+        """
+        options = {"keep": keep, "m": m, "lag": lag, "steps": steps, "theiler": theiler}
+        return pd.Series(tma_indices(self._intervals(convention), window, trim, **options))
+
+    def rosenstein_exponent(
+        self,
+        *,
+        keep: float = Rosenstein.keep,
+        m: int = Rosenstein.m,
+        lag: int = Rosenstein.lag,
+        steps: int = Rosenstein.steps,
+        theiler: int = Rosenstein.theiler,
+        convention: Convention = "rhrv",
+    ) -> float:
+        """The largest Lyapunov exponent of the intervals, by Rosenstein's method with trimming.
+
+        Parameters
+        ----------
+        keep : float
+            The fraction of the divergences, smallest first, that is averaged at each step.
+            1 gives Rosenstein's own method.
+        m, lag : int
+            The embedding's dimension, and its delay in beats.
+        steps : int
+            The line is fitted to the divergence after 0, 1, ... `steps` beats.
+        theiler : int
+            Neighbours are more than this many beats apart.
+        convention : {"rhrv", "standard"}
+            "standard" does not reach across removed beats and gaps.
+
+        Returns
+        -------
+        float
+            In natural logarithms per beat.
+        """
+        settings, intervals = Rosenstein(keep, m, lag, steps, theiler), self._intervals(convention)
+        return rosenstein_exponent(intervals.rr, unbroken_runs(intervals), settings)

@@ -7,18 +7,14 @@ from typing import Any, Literal, SupportsIndex
 import numpy as np
 import pandas as pd
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Convention, Floats
-from rhrvpy.accessor._nonlinear_base import whole
-from rhrvpy.accessor._nonlinear_embedding import EmbeddingMethods
+from rhrvpy.accessor._base import AccessorBase
+from rhrvpy.accessor._nonlinear_arguments import whole
 from rhrvpy.accessor._nonlinear_results import SurrogateResult
-from rhrvpy.accessor._nonlinear_scaling import ScalingMethods
-from rhrvpy.nonlinear import _entropy, _surrogates
-from rhrvpy.nonlinear._indices import nonlinear_indices
-from rhrvpy.nonlinear._linearity import linearity_tests
-from rhrvpy.nonlinear._random import RandomStream
-from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, MAX_DIMENSION
+from rhrvpy.nonlinear import MAX_CURVE_POINTS, MAX_DIMENSION, linearity_tests, nonlinear_indices
+from rhrvpy.rmath import RandomStream
 
 Statistic = Literal["time_asymmetry", "cubed_differences"] | Callable[[Floats], float]
 
@@ -31,13 +27,13 @@ def _statistic(statistic: Statistic, lag: int) -> Callable[[Floats], Any]:
     if callable(statistic):
         return statistic
     known: dict[str, Callable[[Floats], Any]] = {
-        "time_asymmetry": partial(_surrogates.time_asymmetry, lag=lag),
-        "cubed_differences": partial(_surrogates.cubed_differences, lags=lag),
+        "time_asymmetry": partial(nonlinear.time_asymmetry, lag=lag),
+        "cubed_differences": partial(nonlinear.cubed_differences, lags=lag),
     }
     return known[_checks.choice("statistic", statistic, known)]
 
 
-class NonlinearMethods(EmbeddingMethods, ScalingMethods):
+class NonlinearMethods(AccessorBase):
     def nonlinear(self, *, convention: Convention = "rhrv") -> "pd.Series[float]":
         """The nonlinear indices that need no choice of embedding or scaling region.
 
@@ -75,7 +71,7 @@ class NonlinearMethods(EmbeddingMethods, ScalingMethods):
             NaN, with a warning, if no runs match.
         """
         values = self._series(convention)
-        return _entropy.sample_entropy(values, *_template(m, r), whole("lag", lag))
+        return nonlinear.sample_entropy(values, *_template(m, r), whole("lag", lag))
 
     def approximate_entropy(
         self,
@@ -100,7 +96,7 @@ class NonlinearMethods(EmbeddingMethods, ScalingMethods):
         """
         beats = None if beats is None else whole("beats", beats)
         intervals = self._heartbeats(convention)
-        return _entropy.approximate_entropy(intervals, *_template(m, r), whole("lag", lag), beats)
+        return nonlinear.approximate_entropy(intervals, *_template(m, r), whole("lag", lag), beats)
 
     def multiscale_entropy(
         self,
@@ -118,7 +114,7 @@ class NonlinearMethods(EmbeddingMethods, ScalingMethods):
             scales = range(1, whole("scales", scales, MAX_CURVE_POINTS) + 1)
         if not (listed := [whole("scales", each) for each in _checks.vector("scales", scales)]):
             raise HRVError("scales must hold at least one scale")
-        entropies = _entropy.multiscale_entropy(self._series(convention), listed, *_template(m, r))
+        entropies = nonlinear.multiscale_entropy(self._series(convention), listed, *_template(m, r))
         return pd.Series(entropies, pd.Index(listed, name="scale"), name="SampEn")
 
     def nonlinearity_tests(
@@ -164,10 +160,10 @@ class NonlinearMethods(EmbeddingMethods, ScalingMethods):
             As for R's ``set.seed``.
         """
         significance = _checks.number("significance", significance, above=0, at_most=1)
-        side = _checks.choice("alternative", alternative, _surrogates.ALTERNATIVES)
-        count = _surrogates.surrogate_count(significance, whole("rank", rank), side)
+        side = _checks.choice("alternative", alternative, nonlinear.ALTERNATIVES)
+        count = nonlinear.surrogate_count(significance, whole("rank", rank), side)
         function, values = _statistic(statistic, whole("lag", lag)), self._series(convention)
-        found = _surrogates.surrogate_statistics(values, function, count, RandomStream(seed))
+        found = nonlinear.surrogate_statistics(values, function, count, RandomStream(seed))
         if found.data.size != 1:
             raise HRVError(f"the statistic must return one number, not {found.data.size}")
         others = pd.Series(found.surrogates[:, 0], name="statistic").rename_axis("surrogate")

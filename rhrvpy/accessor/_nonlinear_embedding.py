@@ -7,23 +7,28 @@ from typing import Any, Literal, SupportsIndex
 import numpy as np
 import pandas as pd
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy._beats import Beats
 from rhrvpy._types import Convention
-from rhrvpy.accessor._nonlinear_base import NonlinearBase, embedding, optional_positive, whole
+from rhrvpy.accessor._base import AccessorBase
+from rhrvpy.accessor._nonlinear_arguments import embedding, optional_positive, whole
 from rhrvpy.accessor._nonlinear_results import EmbeddingResult, LagResult, RQAResult
-from rhrvpy.nonlinear import _lag
-from rhrvpy.nonlinear._cao import cao_curves
-from rhrvpy.nonlinear._denoise import rebuilt_times, reduce_noise
-from rhrvpy.nonlinear._neighbours import Neighbourhood
-from rhrvpy.nonlinear._random import RandomStream
-from rhrvpy.nonlinear._rqa import quantify
-from rhrvpy.nonlinear._series import MAX_DIMENSION, series, takens
+from rhrvpy.nonlinear import (
+    MAX_DIMENSION,
+    Neighbourhood,
+    cao_curves,
+    quantify,
+    rebuilt_times,
+    reduce_noise,
+    series,
+    takens,
+)
+from rhrvpy.rmath import RandomStream
 
 Rule = Literal["first_e_decay", "first_zero", "first_minimum", "first_value"]
 
 
-class EmbeddingMethods(NonlinearBase):
+class EmbeddingMethods(AccessorBase):
     def takens(
         self, m: SupportsIndex, lag: SupportsIndex = 1, *, convention: Convention = "rhrv"
     ) -> pd.DataFrame:
@@ -65,14 +70,17 @@ class EmbeddingMethods(NonlinearBase):
         LagResult
             ``lag`` in beats, and the ``curve``.
         """
-        rule_name, value = _checks.choice("rule", rule, _lag.RULES), _checks.number("value", value)
-        curve = _lag.lag_curve(
-            self._series(convention),
-            _checks.choice("technique", technique, _lag.TECHNIQUES),
-            None if max_lag is None else whole("max_lag", max_lag),
-            None if bins is None else whole("bins", bins, _lag.MAX_BINS),
+        rule_name, value = (
+            _checks.choice("rule", rule, nonlinear.RULES),
+            _checks.number("value", value),
         )
-        shown = pd.Series(curve.values, name=_lag.TECHNIQUES[technique]).rename_axis("lag")
+        curve = nonlinear.lag_curve(
+            self._series(convention),
+            _checks.choice("technique", technique, nonlinear.TECHNIQUES),
+            None if max_lag is None else whole("max_lag", max_lag),
+            None if bins is None else whole("bins", bins, nonlinear.MAX_BINS),
+        )
+        shown = pd.Series(curve.values, name=nonlinear.TECHNIQUES[technique]).rename_axis("lag")
         return LagResult(curve.lag(rule_name, value), shown, curve.level(rule_name, value))
 
     def embedding_dimension(

@@ -7,7 +7,7 @@ from typing import Self
 import pandas as pd
 
 from rhrvpy._errors import HRVError
-from rhrvpy.nonlinear._scaling import Curves, Estimate
+from rhrvpy.nonlinear import Curves, Estimate
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,19 @@ from typing import Any, SupportsIndex
 
 import pandas as pd
 
-from rhrvpy import _checks
+from rhrvpy import _checks, nonlinear
 from rhrvpy._types import Convention, Floats
-from rhrvpy.accessor._nonlinear_base import Dimensions, NonlinearBase, embeddings, optional_range
+from rhrvpy.accessor._base import AccessorBase
+from rhrvpy.accessor._nonlinear_arguments import Dimensions, embeddings, optional_range
 from rhrvpy.accessor._nonlinear_results import ScalingResult
-from rhrvpy.nonlinear import _correlation, _information, _lyapunov
-from rhrvpy.nonlinear._hurst import hurst
-from rhrvpy.nonlinear._lyapunov_spectrum import lyapunov_spectrum
-from rhrvpy.nonlinear._scaling import Curves
-from rhrvpy.nonlinear._series import MAX_CURVE_POINTS, MAX_DIMENSION, log_spaced
+from rhrvpy.nonlinear import (
+    MAX_CURVE_POINTS,
+    MAX_DIMENSION,
+    Curves,
+    hurst,
+    log_spaced,
+    lyapunov_spectrum,
+)
 
 
 def _grid(name: str, ends: Any, count: Any, *, descending: bool, at_most: Any = None) -> Floats:
@@ -26,11 +30,11 @@ def _sums(
     values: Floats, dimensions: range, lag: int, radii: Floats, theiler: Any, order: Any
 ) -> Curves:
     theiler = _checks.integer("theiler", theiler, at_least=0)
-    order = _checks.integer("order", order, at_least=2, at_most=_correlation.MAX_ORDER)
-    return _correlation.correlation_sums(values, dimensions, lag, radii, theiler, order)
+    order = _checks.integer("order", order, at_least=2, at_most=nonlinear.MAX_ORDER)
+    return nonlinear.correlation_sums(values, dimensions, lag, radii, theiler, order)
 
 
-class ScalingMethods(NonlinearBase):
+class ScalingMethods(AccessorBase):
     def correlation_dimension(
         self,
         m: Dimensions = None,
@@ -71,7 +75,7 @@ class ScalingMethods(NonlinearBase):
         values, bounds = self._series(convention), optional_range("fit_range", fit_range)
         dimensions, lag = embeddings(values, m, lag)
         sums = _sums(values, dimensions, lag, grid, theiler, order)
-        estimate = _correlation.correlation_dimension(sums, order, bounds)
+        estimate = nonlinear.correlation_dimension(sums, order, bounds)
         axes = "radius", "correlation sum"
         return ScalingResult.of("correlation_dimension", axes, sums, estimate, lag)
 
@@ -96,8 +100,8 @@ class ScalingMethods(NonlinearBase):
         values, bounds = self._series(convention), optional_range("fit_range", fit_range)
         dimensions, lag = embeddings(values, m, lag)
         one_more = range(dimensions.start, dimensions.stop + 1)
-        entropies = _correlation.entropy_curves(_sums(values, one_more, lag, grid, theiler, order))
-        estimate = _correlation.entropy_plateaus(entropies, bounds)
+        entropies = nonlinear.entropy_curves(_sums(values, one_more, lag, grid, theiler, order))
+        estimate = nonlinear.entropy_plateaus(entropies, bounds)
         axes = "radius", "entropy"
         return ScalingResult.of("correlation_entropy", axes, entropies, estimate, lag)
 
@@ -137,8 +141,8 @@ class ScalingMethods(NonlinearBase):
         counts = _checks.integer("points", points), _checks.integer("theiler", theiler, at_least=0)
         values, bounds = self._series(convention), optional_range("fit_range", fit_range)
         dimensions, lag = embeddings(values, m, lag)
-        radii = _information.log_radii(values, dimensions, lag, grid, *counts)
-        estimate = _information.information_dimension(radii, bounds)
+        radii = nonlinear.log_radii(values, dimensions, lag, grid, *counts)
+        estimate = nonlinear.information_dimension(radii, bounds)
         axes = "mass", "mean log10 radius"
         return ScalingResult.of("information_dimension", axes, radii, estimate, lag)
 
@@ -180,7 +184,7 @@ class ScalingMethods(NonlinearBase):
         ScalingResult
             ``value``, and the mean ln of the distance (ms) at each step as ``curves``.
         """
-        following = _lyapunov.Following(
+        following = nonlinear.Following(
             _checks.number("radius", radius, above=0),
             _checks.integer("theiler", theiler, at_least=0),
             _checks.integer("min_neighbours", min_neighbours),
@@ -190,8 +194,8 @@ class ScalingMethods(NonlinearBase):
         )
         values, bounds = self._series(convention), optional_range("fit_range", fit_range)
         dimensions, lag = embeddings(values, m, lag)
-        curves = _lyapunov.divergence(values, dimensions, lag, following)
-        estimate = _lyapunov.max_lyapunov(curves, bounds, convention)
+        curves = nonlinear.divergence(values, dimensions, lag, following)
+        estimate = nonlinear.max_lyapunov(curves, bounds, convention)
         return ScalingResult.of("max_lyapunov", ("step", "divergence"), curves, estimate, lag)
 
     def lyapunov_spectrum(

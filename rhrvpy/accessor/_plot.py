@@ -6,21 +6,16 @@ import numpy as np
 import pandas as pd
 
 from rhrvpy import _checks
-from rhrvpy._catalogue import labelled
 from rhrvpy._errors import HRVError
-from rhrvpy._time_domain import BIN_WIDTH, checked_bins
 from rhrvpy._types import Convention, Duration
-from rhrvpy.accessor._episodes import episode_spans
-from rhrvpy.accessor._input import source_of
 from rhrvpy.accessor._plot_nonlinear import NonlinearPlots
-from rhrvpy.accessor._source import Source, column
 from rhrvpy.accessor._spectral import SpectrumMethod, TimeFrequencyMethod, over_time
-from rhrvpy.cohort._compare import grouped
-from rhrvpy.plot import _distributions, _recording, _series
-from rhrvpy.plot._canvas import WIDE, Clock, axes
-from rhrvpy.spectral._bands import BandsLike, resolve_bands
-from rhrvpy.spectral._estimate import SpectrumOptions
-from rhrvpy.spectral._time_frequency import TimeFrequencyOptions
+from rhrvpy.analysis import Source, column, episode_spans, labelled, source_of
+from rhrvpy.plot import distributions, recording, timelines
+from rhrvpy.plot.canvas import WIDE, Clock, axes
+from rhrvpy.spectral import BandsLike, SpectrumOptions, TimeFrequencyOptions, resolve_bands
+from rhrvpy.stats import grouped
+from rhrvpy.time_domain import BIN_WIDTH, checked_bins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,8 +24,8 @@ if TYPE_CHECKING:
 def _with_episodes(ax: "Axes", source: Source, episodes: pd.DataFrame | None) -> "Axes":
     if episodes is not None:
         spans = episode_spans(episodes, source.origin)
-        _series.episodes(
-            ax, source.clock, spans["start"].to_numpy(), spans["end"].to_numpy(), spans["tag"]
+        timelines.episodes(
+            ax, Clock.of(source), spans["start"].to_numpy(), spans["end"].to_numpy(), spans["tag"]
         )
     return ax
 
@@ -47,8 +42,8 @@ class Plots(NonlinearPlots):
         trend = column(source.rows, "trend")
         before = None if raw is None else source_of(raw).counted_from(source.origin)
         slow = None if trend is None else trend.to_numpy(float)
-        drawn = _recording.tachogram(
-            axes(ax, WIDE), source.clock, source.beats, before, slow, rate=rate
+        drawn = recording.tachogram(
+            axes(ax, WIDE), Clock.of(source), source.beats, before, slow, rate=rate
         )
         return _with_episodes(drawn, source, episodes)
 
@@ -78,8 +73,8 @@ class Plots(NonlinearPlots):
         """The intervals with TINN's triangle, or the heart rate."""
         intervals, bins = self._intervals(convention), checked_bins("bins", bins)
         if _checks.choice("of", of, ("rr", "hr")) == "hr":
-            return _distributions.rate_histogram(axes(ax), intervals.hr, bins or 40)
-        return _recording.histogram(
+            return distributions.rate_histogram(axes(ax), intervals.hr, bins or 40)
+        return recording.histogram(
             axes(ax), intervals, _checks.number("bin_width", bin_width, above=0), bins
         )
 
@@ -95,7 +90,7 @@ class Plots(NonlinearPlots):
     ) -> "Axes":
         """The spectrum over its shaded bands."""
         intervals = self._intervals(convention)
-        return _recording.spectrum(
+        return recording.spectrum(
             axes(ax), intervals, method, resolve_bands(bands, convention), options, log
         )
 
@@ -112,7 +107,7 @@ class Plots(NonlinearPlots):
         """Each band's power over time."""
         found = over_time(source := self._source(), method, bands, convention, options)
         edges = resolve_bands(bands, convention)
-        drawn = _recording.band_power(axes(ax, WIDE), source.clock, found, edges)
+        drawn = recording.band_power(axes(ax, WIDE), Clock.of(source), found, edges)
         return _with_episodes(drawn, source, episodes)
 
     def _spectra(
@@ -120,8 +115,8 @@ class Plots(NonlinearPlots):
     ) -> "Axes":
         found = over_time(source := self._source(), method, bands, convention, options)
         ax = axes(ax, (7, 5.5), "3d") if style == "waterfall" else axes(ax, WIDE)
-        return _recording.spectrogram(
-            ax, source.clock, found, resolve_bands(bands, convention), style
+        return recording.spectrogram(
+            ax, Clock.of(source), found, resolve_bands(bands, convention), style
         )
 
     def spectrogram(
@@ -174,9 +169,9 @@ class Plots(NonlinearPlots):
         values = np.asarray(signal)[first : first + count].astype(np.float64)
         time, beats = (first + np.arange(values.size)) / fs, self._source().beats.time
         inside = beats[(beats >= time[0]) & (beats <= time[-1])]
-        return _series.ecg(axes(ax, WIDE), Clock.spanning(time), time, values, inside, unit)
+        return timelines.ecg(axes(ax, WIDE), Clock.spanning(time), time, values, inside, unit)
 
     def groups(self, index: str, by: str = "group", *, ax: "Axes | None" = None) -> "Axes":
         """One index by group, for a table such as `rhrvpy.analyze_files` gives."""
         samples = grouped(self._data, by, [index])[index]
-        return _distributions.groups(axes(ax, (4.5, 4)), samples, labelled(index, None))
+        return distributions.groups(axes(ax, (4.5, 4)), samples, labelled(index, None))

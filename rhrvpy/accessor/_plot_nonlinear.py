@@ -5,13 +5,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from rhrvpy import _checks
 from rhrvpy._types import Convention
+from rhrvpy.accessor import HRVAccessor
 from rhrvpy.accessor._base import AccessorBase
-from rhrvpy.accessor._fractal import FractalMethods
-from rhrvpy.accessor._nonlinear import NonlinearMethods
-from rhrvpy.nonlinear._scaling import Curves, Estimate, Fit
-from rhrvpy.nonlinear._tma import tma_components
-from rhrvpy.plot import _distributions, _recording, _scaling, _series
-from rhrvpy.plot._canvas import SQUARE, WIDE, axes
+from rhrvpy.nonlinear import Curves, Estimate, Fit, tma_components
+from rhrvpy.plot import distributions, recording, scaling, timelines
+from rhrvpy.plot.canvas import SQUARE, WIDE, Clock, axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,8 +17,8 @@ if TYPE_CHECKING:
 
 class NonlinearPlots(AccessorBase):
     @property
-    def _analyses(self) -> NonlinearMethods:
-        return NonlinearMethods(self._data)
+    def _analyses(self) -> HRVAccessor:
+        return HRVAccessor(self._data)
 
     def poincare(
         self,
@@ -34,16 +32,16 @@ class NonlinearPlots(AccessorBase):
         """Each interval against a later one, with the ellipse of SD1 and SD2."""
         by_region = _checks.choice("method", method, ("classic", "confidence")) == "confidence"
         intervals, lag = self._intervals(convention, across_holes), _checks.integer("lag", lag)
-        return _recording.poincare(axes(ax, SQUARE), intervals, lag, by_region)
+        return recording.poincare(axes(ax, SQUARE), intervals, lag, by_region)
 
     def dfa(
         self, *args: Any, convention: Convention = "rhrv", ax: "Axes | None" = None, **kwargs: Any
     ) -> "Axes":
         """The fluctuation by window size, with its fit."""
-        found = FractalMethods(self._data).dfa(*args, convention=convention, **kwargs)
+        found = self._analyses.dfa(*args, convention=convention, **kwargs)
         fits = [("α", found.alpha, found.fit.index, found.fit.to_numpy())]
         curve = found.fluctuation.index, found.fluctuation.to_numpy()
-        return _scaling.dfa(axes(ax), *curve, _recording.dfa_unit(convention), fits)
+        return scaling.dfa(axes(ax), *curve, recording.dfa_unit(convention), fits)
 
     def dfa_alphas(
         self,
@@ -54,12 +52,12 @@ class NonlinearPlots(AccessorBase):
         ax: "Axes | None" = None,
     ) -> "Axes":
         """The fluctuation by window size, with the fits of α1 and α2."""
-        return _recording.dfa_alphas(axes(ax), self._intervals(convention), break_point, scales)
+        return recording.dfa_alphas(axes(ax), self._intervals(convention), break_point, scales)
 
     def time_lag(self, *args: Any, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """The autocorrelation or mutual information, with the lag chosen."""
         found = self._analyses.time_lag(*args, **kwargs)
-        return _scaling.lag_curve(
+        return scaling.lag_curve(
             axes(ax), found.curve.to_numpy(), found.curve.name, found.lag, found.level
         )
 
@@ -67,7 +65,7 @@ class NonlinearPlots(AccessorBase):
         """Cao's curves, with the dimension chosen."""
         found = self._analyses.embedding_dimension(*args, **kwargs)
         e1, e2 = found.curves.to_numpy().T
-        return _scaling.cao(axes(ax), e1, e2, found.threshold, found.dimension)
+        return scaling.cao(axes(ax), e1, e2, found.threshold, found.dimension)
 
     def _curves(self, found: Any, ax: Any) -> "Axes":
         table, lines = found.curves, {m: line.dropna() for m, line in found.fit.items()}
@@ -75,7 +73,7 @@ class NonlinearPlots(AccessorBase):
             Fit(m, found.by_dimension[m], line.index, line.to_numpy()) for m, line in lines.items()
         ]
         curves = Curves(list(table.columns), table.index.to_numpy(), table.to_numpy().T)
-        return _scaling.curves(axes(ax), found.name, curves, Estimate(found.value, fits))
+        return scaling.curves(axes(ax), found.name, curves, Estimate(found.value, fits))
 
     def correlation_dimension(self, *args: Any, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """The correlation sums with their fits."""
@@ -96,7 +94,7 @@ class NonlinearPlots(AccessorBase):
     def multiscale_entropy(self, *args: Any, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """Sample entropy by scale."""
         found = self._analyses.multiscale_entropy(*args, **kwargs)
-        return _scaling.multiscale(axes(ax), found.index, found.to_numpy())
+        return scaling.multiscale(axes(ax), found.index, found.to_numpy())
 
     def recurrence(
         self,
@@ -109,12 +107,12 @@ class NonlinearPlots(AccessorBase):
     ) -> "Axes":
         """The recurrence plot of `recurrence_matrix`. Long recordings are shaded by density."""
         near = self._analyses._neighbourhood(m, lag, radius, convention)
-        return _scaling.recurrence(axes(ax, SQUARE), near.picture(), near.count)
+        return scaling.recurrence(axes(ax, SQUARE), near.picture(), near.count)
 
     def surrogate_test(self, *args: Any, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """The statistic among those of its surrogates."""
         found = self._analyses.surrogate_test(*args, **kwargs)
-        return _distributions.surrogates(axes(ax), found.statistic, found.surrogates.to_numpy())
+        return distributions.surrogates(axes(ax), found.statistic, found.surrogates.to_numpy())
 
     def tma(
         self,
@@ -127,6 +125,6 @@ class NonlinearPlots(AccessorBase):
         """The intervals with their low and high components."""
         intervals = self._intervals(convention)
         parts = tma_components(intervals, window, trim)
-        return _series.tma(
-            axes(ax, WIDE), self._source().clock, intervals.time, intervals.rr, *parts
+        return timelines.tma(
+            axes(ax, WIDE), Clock.of(self._source()), intervals.time, intervals.rr, *parts
         )

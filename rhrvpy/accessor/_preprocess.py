@@ -9,10 +9,15 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._types import Convention
 from rhrvpy.accessor._base import AccessorBase
-from rhrvpy.preprocess._artifacts import ArtifactOptions, any_of, artifacts
-from rhrvpy.preprocess._clean import clean
-from rhrvpy.preprocess._detrend import TrendOptions, detrend
-from rhrvpy.preprocess._resample import resample
+from rhrvpy.preprocess import (
+    ArtifactOptions,
+    TrendOptions,
+    any_of,
+    artifacts,
+    clean,
+    detrend,
+    resample,
+)
 
 
 class PreprocessMethods(AccessorBase):

@@ -4,16 +4,22 @@ from typing import Literal, Unpack
 
 import pandas as pd
 
-from rhrvpy import _checks
+from rhrvpy import _checks, spectral
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Convention
 from rhrvpy.accessor._base import AccessorBase, with_gap_warning
-from rhrvpy.accessor._source import Source
-from rhrvpy.spectral import _estimate
-from rhrvpy.spectral._bands import BandsLike, lf_hf_ratio, resolve_bands, spectral_slope
-from rhrvpy.spectral._estimate import SpectrumOptions
-from rhrvpy.spectral._global_indices import global_indices
-from rhrvpy.spectral._time_frequency import TimeFrequency, TimeFrequencyOptions, time_frequency
+from rhrvpy.analysis import Source
+from rhrvpy.spectral import (
+    BandsLike,
+    SpectrumOptions,
+    TimeFrequency,
+    TimeFrequencyOptions,
+    global_indices,
+    lf_hf_ratio,
+    resolve_bands,
+    spectral_slope,
+    time_frequency,
+)
 
 SpectrumMethod = Literal["pgram", "ar", "lomb", "welch", "burg"]
 TimeFrequencyMethod = Literal["fourier", "wavelet", "burg", "lomb", "cwt"]
@@ -58,7 +64,7 @@ class SpectralMethods(AccessorBase):
         Series
             Indexed by Hz. Its name gives the unit.
         """
-        found = _estimate.spectrum(
+        found = spectral.spectrum(
             with_gap_warning(self._intervals(convention), spectral=True), method, options
         )
         name = "power (ms²/Hz)" if found.calibrated else "power (RHRV's scaling)"
@@ -90,7 +96,7 @@ class SpectralMethods(AccessorBase):
         """
         intervals = with_gap_warning(self._intervals(convention), spectral=True)
         resolved = resolve_bands(bands, convention)
-        return pd.Series(_estimate.frequency_domain(intervals, method, resolved, options))
+        return pd.Series(spectral.frequency_domain(intervals, method, resolved, options))
 
     def spectral_slope(
         self,
@@ -101,7 +107,7 @@ class SpectralMethods(AccessorBase):
         **options: Unpack[SpectrumOptions],
     ) -> float:
         """The exponent β of power ~ 1/f^β, over the part of `fit_range` (Hz) that `psd` has."""
-        found = _estimate.spectrum(
+        found = spectral.spectrum(
             with_gap_warning(self._intervals(convention), spectral=True), method, options
         )
         return spectral_slope(found.freq, found.density, *_checks.interval("fit_range", fit_range))[

@@ -7,17 +7,13 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._beats import Intervals
-from rhrvpy._episodes import inside_and_outside, pooled_indices
 from rhrvpy._errors import HRVError, WarningTally
-from rhrvpy._summary import Recipe
-from rhrvpy._time_domain import BIN_WIDTH, SEGMENT, time_domain
 from rhrvpy._types import Convention, Duration
 from rhrvpy.accessor._base import AccessorBase, with_gap_warning
-from rhrvpy.accessor._episodes import episode_spans
-from rhrvpy.accessor._input import source_of
 from rhrvpy.accessor._spectral import SpectrumMethod
-from rhrvpy.spectral._bands import BandsLike, resolve_bands
-from rhrvpy.spectral._estimate import SpectrumOptions
+from rhrvpy.analysis import Recipe, episode_spans, inside_and_outside, pooled_indices, source_of
+from rhrvpy.spectral import BandsLike, SpectrumOptions, resolve_bands
+from rhrvpy.time_domain import BIN_WIDTH, SEGMENT, time_domain
 
 Part = TypeVar("Part")
 

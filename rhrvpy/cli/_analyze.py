@@ -4,11 +4,10 @@ import argparse
 
 import pandas as pd
 
+from rhrvpy.analysis import Settings, index_names
 from rhrvpy.cli import _batch, _reports, _text
 from rhrvpy.cli._settings import settings_of
-from rhrvpy.cohort._analysis import Settings, index_names
-from rhrvpy.cohort._files import tallied
-from rhrvpy.cohort._paths import entries
+from rhrvpy.cohort import entries, tallied
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,13 +13,11 @@ import pandas as pd
 
 from rhrvpy._errors import HRVError
 from rhrvpy._optional import require
+from rhrvpy.analysis import Settings
 from rhrvpy.cli._settings import add_reading, add_settings
 from rhrvpy.cli._spelling import respelt
-from rhrvpy.cohort._analysis import Settings
-from rhrvpy.cohort._batch import Outcome
-from rhrvpy.cohort._export import Tables, checked_destination, printable, write_tables
-from rhrvpy.cohort._files import outcomes_of, table_of
-from rhrvpy.cohort._paths import Entry
+from rhrvpy.cohort import Entry, Outcome, outcomes_of, table_of
+from rhrvpy.report import Tables, checked_destination, printable, write_tables
 
 
 def add_batch_arguments(parser: argparse.ArgumentParser) -> None:

@@ -7,16 +7,14 @@ from pathlib import Path
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._files import as_path
-from rhrvpy._time_domain import RHRV_INDICES
+from rhrvpy.analysis import Settings, index_names
 from rhrvpy.cli import _batch, _reports, _text
 from rhrvpy.cli._settings import settings_of
-from rhrvpy.cohort._analysis import Settings, index_names
-from rhrvpy.cohort._compare import compare_groups, describe_groups, grouped
-from rhrvpy.cohort._files import tallied
-from rhrvpy.cohort._paths import entries, folder_name
-from rhrvpy.cohort._statistics import CORRECTIONS, checked_significance
-from rhrvpy.io._storage import is_folder
-from rhrvpy.spectral._bands import BAND_NAMES
+from rhrvpy.cohort import entries, folder_name, tallied
+from rhrvpy.io import is_folder
+from rhrvpy.spectral import BAND_NAMES
+from rhrvpy.stats import CORRECTIONS, checked_significance, compare_groups, describe_groups, grouped
+from rhrvpy.time_domain import RHRV_INDICES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -89,7 +87,7 @@ def run(options: argparse.Namespace) -> int:
         complete=not status,
     )
     if page:
-        from rhrvpy.report._cohort import write_comparison
+        from rhrvpy.report import write_comparison
 
         write_comparison(page, table, tests, settings)
         print(f"Wrote {page}")

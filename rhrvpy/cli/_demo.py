@@ -5,12 +5,10 @@ from pathlib import Path
 
 from rhrvpy._errors import collect_warnings
 from rhrvpy._simulate import simulate
+from rhrvpy.analysis import analyze_table, index_names, prepare_table
 from rhrvpy.cli import _analyze, _batch, _reports
 from rhrvpy.cli._settings import add_settings, settings_of
-from rhrvpy.cohort._analysis import analyze_table, index_names, prepare_table
-from rhrvpy.cohort._batch import Outcome
-from rhrvpy.cohort._files import table_of
-from rhrvpy.cohort._paths import Entry
+from rhrvpy.cohort import Entry, Outcome, table_of
 
 _NAME = "Simulated recording (synthetic data, not from a person)"
 
@@ -41,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
     _analyze.show(table, settings)
     _batch.save(options, {"results": table}, table.attrs["settings"], complete=False)
     if page:
-        from rhrvpy.report._recording import Subject, write_report
+        from rhrvpy.report import Subject, write_report
 
         write_report(page, Subject(_NAME, prepare_table(beats, settings), beats.attrs), settings)
         print(f"\nWrote {page}; open it in a browser")

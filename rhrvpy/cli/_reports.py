@@ -8,11 +8,11 @@ from urllib.parse import quote
 import pandas as pd
 
 from rhrvpy._errors import HRVError, collect_warnings
+from rhrvpy.analysis import Settings, prepare_table
 from rhrvpy.cli._batch import note
-from rhrvpy.cohort._analysis import Settings, prepare_table
-from rhrvpy.cohort._batch import run_batch, with_progress
-from rhrvpy.cohort._export import checked_destination
-from rhrvpy.io._read import read
+from rhrvpy.cohort import run_batch, with_progress
+from rhrvpy.io import read
+from rhrvpy.report import checked_destination
 
 
 def destination(options: argparse.Namespace, stem: str) -> Path | None:
@@ -25,7 +25,7 @@ def destination(options: argparse.Namespace, stem: str) -> Path | None:
 
 
 def write_recording(settings: Settings, job: tuple[Path, Path]) -> None:
-    from rhrvpy.report._recording import Subject, write_report
+    from rhrvpy.report import Subject, write_report
 
     recording, page = job
     with collect_warnings() as notes:
@@ -36,7 +36,7 @@ def write_recording(settings: Settings, job: tuple[Path, Path]) -> None:
 
 def write_many(page: Path, table: pd.DataFrame, settings: Settings, n_jobs: int | None) -> int:
     """Write an overview that links to a page for each recording; return the exit status."""
-    from rhrvpy.report._cohort import write_overview
+    from rhrvpy.report import write_overview
 
     folder = page.with_name(f"{page.stem}_recordings")
     try:

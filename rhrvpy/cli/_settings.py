@@ -4,12 +4,10 @@ import argparse
 from collections.abc import Callable
 from typing import Any
 
+from rhrvpy import preprocess, spectral
 from rhrvpy._errors import HRVError
-from rhrvpy.cohort._analysis import Settings
-from rhrvpy.io._registry import FORMATS
-from rhrvpy.io.text._delimiters import SEPARATORS
-from rhrvpy.preprocess import _artifacts, _clean, _detrend
-from rhrvpy.spectral import _bands, _estimate, _time_frequency
+from rhrvpy.analysis import Settings
+from rhrvpy.io import FORMATS, SEPARATORS
 
 _STEPS = ("read", "clean", "detrend", "time_domain", "frequency_domain", "time_frequency", "tma")
 
@@ -76,7 +74,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 def _add_preparation(parser: argparse.ArgumentParser) -> None:
     add = _group(parser, "cleaning", "clean")
-    methods = ", ".join(_artifacts.METHODS)
+    methods = ", ".join(preprocess.CLEANING_METHODS)
     add(
         "--clean",
         "method",
@@ -88,7 +86,7 @@ def _add_preparation(parser: argparse.ArgumentParser) -> None:
         "--replace",
         "replace",
         "what becomes of artifacts (default: remove)",
-        choices=_clean.REPLACEMENTS,
+        choices=preprocess.REPLACEMENTS,
     )
     add("--replace-window", "window", "intervals behind a mean or median")
     add("--percent", "percent", "limit of the percent method (default: 20)")
@@ -106,8 +104,8 @@ def _add_preparation(parser: argparse.ArgumentParser) -> None:
     add(
         "--detrend",
         "method",
-        f"one of {', '.join(_detrend.METHODS)}",
-        choices=list(_detrend.METHODS),
+        f"one of {', '.join(preprocess.TREND_METHODS)}",
+        choices=list(preprocess.TREND_METHODS),
         metavar="METHOD",
     )
     add("--detrend-order", "order", "of the polynomial (default: 3)")
@@ -131,11 +129,16 @@ def _add_indices(parser: argparse.ArgumentParser) -> None:
         action="store_true",
     )
     add = _group(parser, "frequency domain", "frequency_domain")
-    add("--method", "method", "of the spectrum (default: pgram)", choices=list(_estimate.METHODS))
+    add(
+        "--method",
+        "method",
+        "of the spectrum (default: pgram)",
+        choices=list(spectral.SPECTRUM_METHODS),
+    )
     add(
         "--bands",
         "bands",
-        f"one of {', '.join(_bands.PRESETS)}; or edges, as LF=0.04-0.15,HF=0.15-0.5",
+        f"one of {', '.join(spectral.BAND_PRESETS)}; or edges, as LF=0.04-0.15,HF=0.15-0.5",
         type=str,
         metavar="BANDS",
     )
@@ -146,7 +149,7 @@ def _add_indices(parser: argparse.ArgumentParser) -> None:
     add("--order", "order", "of the ar or burg model")
     add("--n-freq", "n_freq", "frequencies in the ar, burg or lomb spectrum")
     add = _group(parser, "time-frequency (adds MeanLFHF and rLFHF)", "time_frequency")
-    add("--time-frequency", "method", "the method", choices=list(_time_frequency.METHODS))
+    add("--time-frequency", "method", "the method", choices=list(spectral.TIME_FREQUENCY_METHODS))
     add("--tf-window", "window", "default: 5min", metavar="TIME")
     add("--tf-step", "step", "between windows", metavar="TIME")
     add("--tf-order", "order", "of the burg model")
@@ -172,7 +175,7 @@ def add_settings(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--preset",
-        choices=list(_artifacts.RATE_LIMITS),
+        choices=list(preprocess.RATE_LIMITS),
         help="HRVAS's bands, and limits of heart rate, for a species",
     )
     parser.add_argument(

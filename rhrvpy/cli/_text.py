@@ -6,16 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from rhrvpy._catalogue import INDICES, shown, shown_duration, unit_of
-from rhrvpy.cohort import _cells
-from rhrvpy.cohort._analysis import Settings
-from rhrvpy.cohort._export import printable
+from rhrvpy.analysis import INDICES, Settings, shown, shown_duration, unit_of
+from rhrvpy.report import cells, printable
 
 
-def _aligned(cells: _cells.Cells) -> list[str]:
-    rows = [[printable(cell) for cell in row] for row in (cells.heading, *cells.rows) if row]
+def _aligned(content: cells.Cells) -> list[str]:
+    rows = [[printable(cell) for cell in row] for row in (content.heading, *content.rows) if row]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    padded = (zip(row, cells.sides, widths, strict=True) for row in rows)
+    padded = (zip(row, content.sides, widths, strict=True) for row in rows)
     return [
         "  ".join(f"{cell:{side}{width}}" for cell, side, width in row).rstrip() for row in padded
     ]
@@ -34,7 +32,7 @@ def one_recording(row: Mapping[str, Any], settings: Settings) -> str:
     length = f"{row['beats']} beats over {shown_duration(row['duration'])}"
     lines = [
         printable(row["file"]),
-        f"Read: {_cells.what_was_read(row)}; {length}.",
+        f"Read: {cells.what_was_read(row)}; {length}.",
         f"Cleaning: {'none' if settings.clean is None else cleaned}.",
         settings.convention_note,
     ]
@@ -44,7 +42,7 @@ def one_recording(row: Mapping[str, Any], settings: Settings) -> str:
         for name in names
     ]
     section = ""
-    for name, line in zip(names, _aligned(_cells.Cells([], rows, "<><<")), strict=True):
+    for name, line in zip(names, _aligned(cells.Cells([], rows, "<><<")), strict=True):
         if INDICES[name].section != section:
             lines += ["", section := INDICES[name].section]
         lines.append(f"  {line}")
@@ -52,11 +50,11 @@ def one_recording(row: Mapping[str, Any], settings: Settings) -> str:
 
 
 def many_recordings(table: pd.DataFrame, settings: Settings) -> str:
-    lines = _aligned(_cells.recordings(table, settings))
+    lines = _aligned(cells.recordings(table, settings))
     return "\n".join([*lines, "", settings.convention_note, "--out writes every index."])
 
 
 def comparison(tests: pd.DataFrame, table: pd.DataFrame, settings: Settings) -> str:
-    main, pairs = _cells.comparison(tests, table, settings)
+    main, pairs = cells.comparison(tests, table, settings)
     lines = _aligned(main) + (["", "Post-hoc tests", *_aligned(pairs)] if pairs.rows else [])
-    return "\n".join([*lines, "", wrapped(_cells.legend(tests)), settings.convention_note])
+    return "\n".join([*lines, "", wrapped(cells.legend(tests)), settings.convention_note])

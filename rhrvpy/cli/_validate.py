@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from rhrvpy._errors import HRVError
 from rhrvpy._files import write_bytes
 from rhrvpy.cli._settings import add_reading, arguments_of
-from rhrvpy.cohort._export import checked_destination
+from rhrvpy.report import checked_destination
 
 if TYPE_CHECKING:
     from rhrvpy.validation._report import Report

@@ -17,7 +17,7 @@ from typing import Any
 
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, collect_warnings
-from rhrvpy.nonlinear._parallel import thread_count, thread_limit
+from rhrvpy.nonlinear import thread_count, thread_limit
 
 _IN_FLIGHT_ELSEWHERE = 512  # enough for a large cluster, and a job is only a path
 

@@ -8,8 +8,7 @@ from typing import Any
 from rhrvpy._errors import HRVError
 from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
-from rhrvpy.io._folders import companions
-from rhrvpy.io._storage import opened
+from rhrvpy.io import companions, opened
 
 _HEADER = b'{"rhrvpy checkpoint": 1}\n'
 

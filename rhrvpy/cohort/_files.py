@@ -12,11 +12,11 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._errors import WarningTally, warn
 from rhrvpy._types import Convention, PathLike, Step
-from rhrvpy.cohort._analysis import FACTS, Settings, analyze_file, index_names, step_arguments
+from rhrvpy.analysis import FACTS, Settings, analyze_file, index_names, step_arguments
 from rhrvpy.cohort._batch import Outcome, run_batch, with_progress
 from rhrvpy.cohort._checkpoint import Checkpoint
 from rhrvpy.cohort._paths import Entry, Paths, entries
-from rhrvpy.io._read import read as read_file
+from rhrvpy.io import read as read_file
 
 
 def outcomes_of(

@@ -9,8 +9,7 @@ from typing import NamedTuple, TypeAlias
 from rhrvpy._errors import HRVError
 from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
-from rhrvpy.io._folders import recordings_in
-from rhrvpy.io._storage import is_folder
+from rhrvpy.io import is_folder, recordings_in
 
 Paths: TypeAlias = PathLike | Iterable[PathLike]
 

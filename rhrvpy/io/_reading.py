@@ -66,7 +66,7 @@ def table_of_times(time: Floats, labels: Any = None) -> pd.DataFrame:
 
 
 def beats_in_ecg(signal: Floats, fs: float) -> pd.DataFrame:
-    from rhrvpy.ecg._from_ecg import from_ecg
+    from rhrvpy.ecg import from_ecg
 
     return from_ecg(signal, fs)
 

@@ -5,12 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats, Ints
 from rhrvpy.nonlinear._lag import automatic_lag
 from rhrvpy.nonlinear._parallel import in_chunks, spans
-from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._series import (
     aligned_zeros,
     require_variation,
@@ -18,6 +17,7 @@ from rhrvpy.nonlinear._series import (
     takens,
     vector_count,
 )
+from rhrvpy.rmath import RandomStream
 
 _TITLE = "Cao's method"
 _JITTER = 1e-6  # of the least gap between values, so none if two are equal
@@ -78,7 +78,7 @@ def _divergence(values: Floats, dimension: int, lag: int, nearest: Ints) -> tupl
     following = values[dimension * lag :]
     step = np.abs(following - following[nearest])
     apart = distance >= _SAME
-    return _rmath.mean(np.maximum(distance, step)[apart] / distance[apart]), _rmath.mean(step)
+    return rmath.mean(np.maximum(distance, step)[apart] / distance[apart]), rmath.mean(step)
 
 
 def nearest_neighbours(values: Floats, lag: int, top: int) -> list[Ints]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.nonlinear._pairs import PairCounter
@@ -75,6 +75,6 @@ def entropy_plateaus(
     entropies = entropies.only(present or dimensions)
     if not (used := within(entropies.x, radii)).any():
         warn("the entropy is NaN: no radius with matches lies in the range to average")
-    means = zip(entropies.dimensions, map(_rmath.mean, entropies.y[:, used]), strict=True)
+    means = zip(entropies.dimensions, map(rmath.mean, entropies.y[:, used]), strict=True)
     x = entropies.x[used]
     return Estimate.mean_of([Fit(each, mean, x, np.full(x.size, mean)) for each, mean in means])

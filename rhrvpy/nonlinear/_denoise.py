@@ -8,8 +8,8 @@ from rhrvpy._beats import NO_VARIATION
 from rhrvpy._errors import warn
 from rhrvpy._types import Floats
 from rhrvpy.nonlinear._parallel import in_chunks, spans
-from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._series import aligned_zeros, require_variation, takens, vector_count
+from rhrvpy.rmath import RandomStream
 
 _TITLE = "noise reduction"
 

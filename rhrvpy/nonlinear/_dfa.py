@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._beats import MAX_BEATS, NO_VARIATION, Intervals
 from rhrvpy._errors import HRVError, TooShortError, warn
 from rhrvpy._types import Floats, Ints
@@ -33,7 +33,7 @@ def window_sizes(smallest: int, largest: float, count: int) -> Ints:
     return np.union1d(sizes, unused[: count - sizes.size])
 
 
-def series(intervals: Intervals) -> Floats:
+def dfa_series(intervals: Intervals) -> Floats:
     """What each convention analyses: RHRV the heart rate, the literature the intervals."""
     return intervals.hr if intervals.convention == "rhrv" else intervals.rr
 
@@ -50,7 +50,7 @@ def fluctuation(values: Floats, sizes: Ints, order: int = 1, overlap: float = 0)
         )
     if np.ptp(values) < NO_VARIATION:
         raise TooShortError("DFA needs intervals that vary")
-    profile = _rmath.cumsum(values - values.mean())
+    profile = rmath.cumsum(values - values.mean())
     return np.array([_residual(profile, size, order, overlap) for size in sizes.tolist()])
 
 
@@ -82,7 +82,7 @@ def scaling_exponent(
             f"computed run from {sizes[0]} to {sizes[-1]} and {inside.sum()} of them are in range"
         )
     log_sizes = np.log10(sizes[inside])
-    slope, intercept = _rmath.fit_line(log_sizes, np.log10(fluctuations[inside]))
+    slope, intercept = rmath.fit_line(log_sizes, np.log10(fluctuations[inside]))
     return slope, sizes[inside], 10 ** (intercept + slope * log_sizes)
 
 
@@ -107,7 +107,7 @@ def dfa_alphas(
     ):
         try:
             intervals.require(2 * part[-1], f"DFA with windows of up to {part[-1]}")
-            found = fluctuation(series(intervals), part, order, overlap)
+            found = fluctuation(dfa_series(intervals), part, order, overlap)
             alphas[name] = scaling_exponent(part, found, part[0], part[-1])[0]
         except TooShortError as error:
             warn(f"{name} is NaN: {error}")

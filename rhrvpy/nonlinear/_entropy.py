@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._beats import Intervals
 from rhrvpy._errors import warn
 from rhrvpy._types import Floats
@@ -17,7 +17,7 @@ RHRV_BEATS = 1000
 def tolerance(values: Floats, r: float, needed: int, what: str) -> float:
     """`r` sample standard deviations."""
     require_variation(values, needed, what)
-    return r * _rmath.sd(values)
+    return r * rmath.sd(values)
 
 
 def sample_entropy(values: Floats, m: int, r: float, lag: int = 1) -> float:
@@ -59,7 +59,7 @@ def match_fractions(values: Floats, m: int, lag: int, radius: float) -> Floats:
 
 
 def log_mean_fraction(values: Floats, m: int, lag: int, radius: float) -> float:
-    return math.log(_rmath.mean(match_fractions(values, m, lag, radius)))
+    return math.log(rmath.mean(match_fractions(values, m, lag, radius)))
 
 
 def approximate_entropy(

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._beats import NO_VARIATION
 from rhrvpy._errors import TooShortError
 from rhrvpy._types import Floats
@@ -27,14 +27,14 @@ def hurst(values: Floats, sizes: list[int] | None = None) -> float:
     known = np.log([pair for pair in ratios.items() if not math.isnan(pair[1])])
     if len(known) < 2:
         raise TooShortError("the Hurst exponent needs two window sizes in which intervals vary")
-    return 0.5 + _rmath.fit_line(*known.T)[0]
+    return 0.5 + rmath.fit_line(*known.T)[0]
 
 
 def _rescaled_range(values: Floats, size: int) -> float:
     windows = values[: values.size // size * size].reshape(-1, size)
     windows = windows[np.ptp(windows, axis=1) >= NO_VARIATION]
     walks = np.cumsum(windows - windows.mean(axis=1, keepdims=True), axis=1)
-    return _rmath.mean(np.ptp(walks, axis=1) / windows.std(axis=1, ddof=1))
+    return rmath.mean(np.ptp(walks, axis=1) / windows.std(axis=1, ddof=1))
 
 
 def _expected(size: int) -> float:

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import TooShortError, warn
 from rhrvpy._types import Convention, Floats
 from rhrvpy.nonlinear._lag import autocorrelation
 from rhrvpy.nonlinear._parallel import serial_blas
-from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._regression import quadratic_residuals, residuals, running_squares, squares
 from rhrvpy.nonlinear._series import require_variation, standardised, takens
-from rhrvpy.spectral._autoregressive import fit_ar
+from rhrvpy.rmath import RandomStream
+from rhrvpy.spectral import fit_ar
 
 HIDDEN_UNITS = 10
 WEIGHT_RANGE = 4
@@ -155,7 +155,7 @@ def _threshold(
 ) -> Outcome:
     """Whether two autoregressions, split by the last value, fit better than one (Chan, 1991)."""
     require_variation(values, 5 * order + 9, f"at order {order} it")
-    lagged = takens((values - values.mean()) / _rmath.sd(values), max(order, 1) + 1, 1)
+    lagged = takens((values - values.mean()) / rmath.sd(values), max(order, 1) + 1, 1)
     ordered = lagged[np.argsort(values[max(order, 1) - 1 : -1], kind="stable"), -order - 1 :]
     rows, (first, last) = len(ordered), splits
     table = np.hstack([np.ones((rows, 1)), ordered])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._beats import NO_VARIATION, Intervals
 from rhrvpy._errors import TooShortError, warn
 from rhrvpy._types import Floats
@@ -35,12 +35,12 @@ def classic_ellipse(intervals: Intervals, lag: int = 1) -> Ellipse:
         warn("RHRV's classic SD1 and SD2 are those of lag 1; use the confidence region for others")
         lag = 1
     earlier, later = _pairs(intervals, lag)
-    sd1 = _rmath.sd(later - earlier) / math.sqrt(2)
-    along = 2 * _rmath.sd(intervals.rr) ** 2 - sd1**2
+    sd1 = rmath.sd(later - earlier) / math.sqrt(2)
+    along = 2 * rmath.sd(intervals.rr) ** 2 - sd1**2
     if along < -(NO_VARIATION**2):
         warn("SD2 is NaN: the intervals alternate too strongly; use the confidence region")
     sd2 = math.nan if along < -(NO_VARIATION**2) else math.sqrt(max(along, 0))
-    return Ellipse(sd1, sd2, (_rmath.mean(earlier), _rmath.mean(later)), math.pi / 4)
+    return Ellipse(sd1, sd2, (rmath.mean(earlier), rmath.mean(later)), math.pi / 4)
 
 
 def confidence_ellipse(intervals: Intervals, lag: int = 1) -> Ellipse:
@@ -49,7 +49,7 @@ def confidence_ellipse(intervals: Intervals, lag: int = 1) -> Ellipse:
     variances, axes = np.linalg.eigh(np.cov(earlier, later))
     sd1, sd2 = np.sqrt(np.maximum(variances, 0)).tolist()
     angle = math.atan2(axes[1, 1], axes[0, 1]) % math.pi
-    return Ellipse(sd1, sd2, (_rmath.mean(earlier), _rmath.mean(later)), angle)
+    return Ellipse(sd1, sd2, (rmath.mean(earlier), rmath.mean(later)), angle)
 
 
 def poincare_indices(

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import warn
 from rhrvpy._types import Convention, Floats, Ints
 from rhrvpy.nonlinear._lag import shannon_entropy
@@ -74,7 +74,7 @@ def _lines(neighbourhood: Neighbourhood) -> tuple[Ints, Ints, Ints, int]:
 
 def _trend(rate: Floats, border: int) -> float:
     used = rate[: max(rate.size + 1 - border, 2)]
-    return _rmath.fit_line(np.arange(1.0, used.size + 1), used)[0]
+    return rmath.fit_line(np.arange(1.0, used.size + 1), used)[0]
 
 
 def _indices(diagonal: Ints, vertical: Ints, points: int, trend: float) -> dict[str, float]:

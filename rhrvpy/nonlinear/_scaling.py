@@ -7,7 +7,7 @@ from typing import Self
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats, Mask
 
@@ -76,6 +76,6 @@ def fit_slope(
     elif np.ptp(x) == 0:
         warn(f"the estimate is NaN: a slope needs more than the one {what} in the range to fit")
     else:
-        slope, intercept = _rmath.fit_line(scale(x), y)
+        slope, intercept = rmath.fit_line(scale(x), y)
         return Fit(dimension, slope, x, intercept + slope * scale(x))
     return Fit(dimension, math.nan, x, np.full(x.size, math.nan))

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats
 from rhrvpy.nonlinear._parallel import in_chunks
-from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._series import require_variation
+from rhrvpy.rmath import RandomStream
 
 ALTERNATIVES = ("two-sided", "smaller", "larger")
 _MOST_SURROGATES = 1_000_000
@@ -22,7 +22,7 @@ def time_asymmetry(values: Floats, lag: int = 1) -> float:
     """The mean of x[n] x[n+lag]² - x[n]² x[n+lag], which is 0 for a reversible series."""
     lag = _checks.integer("the lag", lag, at_most=values.size - 1)
     earlier, later = values[:-lag], values[lag:]
-    return _rmath.mean(earlier * later * (later - earlier))
+    return rmath.mean(earlier * later * (later - earlier))
 
 
 def cubed_differences(values: Floats, lags: Any = 1) -> Floats:
@@ -32,7 +32,7 @@ def cubed_differences(values: Floats, lags: Any = 1) -> Floats:
         for lag in _checks.vector("the lag", lags)
     ]
     differences = (values[lag:] - values[:-lag] for lag in checked)
-    return np.array([_rmath.mean(each * each * each) for each in differences])
+    return np.array([rmath.mean(each * each * each) for each in differences])
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats, Mask
-from rhrvpy.plot._canvas import BLUE, ORANGE, VERMILION, Clock, finish
+from rhrvpy.plot.canvas import BLUE, ORANGE, VERMILION, Clock, finish
 
 
 class Editor:

@@ -12,9 +12,9 @@ from rhrvpy._types import Mask
 from rhrvpy.preprocess import _ectopic
 from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
 
-METHODS = ("rhrv", "percent", "sd", "median", "lipponen")
+CLEANING_METHODS = ("rhrv", "percent", "sd", "median", "lipponen")
 RATE_LIMITS = {"human": (25, 200), "rat": (100, 700)}
-DEFAULTS = {"long": 50, "last": 13, "percent": 20, "sd": 3, "median": 4}
+CLEANING_DEFAULTS = {"long": 50, "last": 13, "percent": 20, "sd": 3, "median": 4}
 _TESTS = {"percent": _ectopic.by_percent, "sd": _ectopic.by_deviation, "median": _ectopic.by_median}
 _OWNERS = {"long": "rhrv", "last": "rhrv"} | {name: name for name in _TESTS}
 _NOT_SINUS = list("AaJSVrFejnE/fQ!")  # WFDB's symbols
@@ -36,7 +36,7 @@ class ArtifactOptions(TypedDict, total=False):
 
 def checked_methods(method: str | Sequence[str], options: Mapping[str, Any]) -> list[str]:
     given = list(method) if isinstance(method, list | tuple) else [method]
-    methods = [_checks.choice("method", each, METHODS) for each in given]
+    methods = [_checks.choice("method", each, CLEANING_METHODS) for each in given]
     for name in options:
         _checks.choice("an option of cleaning", name, ArtifactOptions.__annotations__)
         if name in _OWNERS and _OWNERS[name] not in methods:
@@ -50,7 +50,12 @@ def limits_apply(methods: list[str], options: Mapping[str, Any]) -> bool:
 
 def limits_of(options: Mapping[str, Any]) -> FilterLimits:
     low, high = RATE_LIMITS[_checks.choice("preset", options.get("preset", "human"), RATE_LIMITS)]
-    defaults = {"long": DEFAULTS["long"], "last": DEFAULTS["last"], "minbpm": low, "maxbpm": high}
+    defaults = {
+        "long": CLEANING_DEFAULTS["long"],
+        "last": CLEANING_DEFAULTS["last"],
+        "minbpm": low,
+        "maxbpm": high,
+    }
     return FilterLimits.checked(
         **{name: options.get(name, value) for name, value in defaults.items()}
     )
@@ -109,5 +114,5 @@ def any_of(reasons: dict[str, Mask], rows: int) -> Mask:
 def _tested(rr: Any, name: str, options: Mapping[str, Any]) -> dict[str, Mask]:
     if name == "lipponen":
         return _ectopic.by_lipponen(rr) if rr.size > 2 else {}
-    limit = _checks.number(name, options.get(name, DEFAULTS[name]), above=0)
+    limit = _checks.number(name, options.get(name, CLEANING_DEFAULTS[name]), above=0)
     return {name: _TESTS[name](rr, limit)} if rr.size > 2 else {}

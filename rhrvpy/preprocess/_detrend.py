@@ -10,8 +10,8 @@ from rhrvpy import _checks
 from rhrvpy._beats import GAP, Beats, Intervals
 from rhrvpy._errors import HRVError, TooShortError, warn
 from rhrvpy._types import Floats
+from rhrvpy.preprocess._packet_tree import Node
 from rhrvpy.preprocess._resample import resample
-from rhrvpy.spectral._band_cover import Node
 
 
 class TrendOptions(TypedDict, total=False):
@@ -113,7 +113,7 @@ def _smoothness_priors(intervals: Intervals, *, smoothing: float = 500, fs: floa
     return np.interp(intervals.time, signal.time, even)
 
 
-METHODS: dict[str, Callable[..., Floats]] = {
+TREND_METHODS: dict[str, Callable[..., Floats]] = {
     "linear": _linear,
     "polynomial": _polynomial,
     "wavelet": _wavelet,
@@ -125,7 +125,7 @@ METHODS: dict[str, Callable[..., Floats]] = {
 
 def detrend(beats: Beats, method: str, options: Mapping[str, Any]) -> tuple[Beats, Floats]:
     """The beats about their mean rather than their trend, and the trend (NaN at gaps)."""
-    estimate = _checks.method(method, METHODS, options)
+    estimate = _checks.method(method, TREND_METHODS, options)
     intervals = beats.intervals("standard")
     intervals.require(4, "detrending")
     slow = estimate(intervals, **options)

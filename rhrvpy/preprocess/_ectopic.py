@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._beats import NO_VARIATION
 from rhrvpy._types import Floats, Mask
 
@@ -17,9 +17,9 @@ def by_percent(rr: Floats, percent: float) -> Mask:
 def by_deviation(rr: Floats, limit: float) -> Mask:
     """More than `limit` standard deviations away from the linear trend."""
     position = np.arange(rr.size, dtype=np.float64)
-    slope, intercept = _rmath.fit_line(position, rr)
+    slope, intercept = rmath.fit_line(position, rr)
     residual = rr - (intercept + slope * position)
-    return np.abs(residual) > limit * _rmath.sd(residual) + NO_VARIATION
+    return np.abs(residual) > limit * rmath.sd(residual) + NO_VARIATION
 
 
 def _least_spread(rr: Floats) -> float:

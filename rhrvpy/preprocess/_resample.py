@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._beats import GAP, Intervals
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Convention, Floats, Mask
@@ -43,7 +43,7 @@ def sample_times(time: Floats, fs: float) -> Floats:
             f"resampling {last - first:g} s at {fs:g} Hz takes {count:.3g} samples, over the "
             f"limit of {_MAX_SAMPLES:,}; check the unit of time, or lower the rate"
         )
-    return _rmath.seq_by(first, last, 1 / fs)
+    return rmath.seq_by(first, last, 1 / fs)
 
 
 def in_gaps(time: Floats, grid: Floats) -> Mask:

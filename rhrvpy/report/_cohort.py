@@ -7,20 +7,19 @@ from typing import Any
 
 import pandas as pd
 
-from rhrvpy._catalogue import INDICES, labelled
 from rhrvpy._types import PathLike
-from rhrvpy.cohort import _cells
-from rhrvpy.cohort._analysis import Settings
-from rhrvpy.cohort._compare import grouped
-from rhrvpy.cohort._files import tallied
-from rhrvpy.plot import _distributions
+from rhrvpy.analysis import INDICES, Settings, labelled
+from rhrvpy.cohort import tallied
+from rhrvpy.plot import distributions
+from rhrvpy.report import cells
 from rhrvpy.report._methods import methods
 from rhrvpy.report._page import Section, Table, picture, write_page
+from rhrvpy.stats import grouped
 
 
-def _table(cells: _cells.Cells, links: Sequence[str] = ()) -> Table:
-    numeric = [at for at, side in enumerate(cells.sides) if side == ">"]
-    return Table(cells.rows, cells.heading, numeric, links)
+def _table(content: cells.Cells, links: Sequence[str] = ()) -> Table:
+    numeric = [at for at, side in enumerate(content.sides) if side == ">"]
+    return Table(content.rows, content.heading, numeric, links)
 
 
 def _recordings(table: pd.DataFrame, settings: Settings, links: Sequence[str] = ()) -> Section:
@@ -36,7 +35,7 @@ def _recordings(table: pd.DataFrame, settings: Settings, links: Sequence[str] = 
         for file, error in zip(table["file"], table["error"], strict=True)
         if isinstance(error, str)
     ]
-    listing = _table(_cells.recordings(table, settings), links)
+    listing = _table(cells.recordings(table, settings), links)
     return Section(
         "Recordings", notes=failed + tallied(table, "warnings"), tables=[listing], layout="wide"
     )
@@ -76,11 +75,11 @@ def write_comparison(
 ) -> None:
     good, overall = table[table["error"].isna()], tests[~tests["post_hoc"]]
     samples = grouped(good, "group", list(overall["index"]))
-    main, pairs = _cells.comparison(tests, good, settings)
+    main, pairs = cells.comparison(tests, good, settings)
     pictures = [
         picture(
             f"{name}: {INDICES[name].meaning}.",
-            partial(_distributions.groups, samples=own, ylabel=labelled(name, settings.power_unit)),
+            partial(distributions.groups, samples=own, ylabel=labelled(name, settings.power_unit)),
             (3.3, 2.9),
         )
         for name, own in samples.items()
@@ -91,7 +90,7 @@ def write_comparison(
         tests.attrs["settings"], len(names), int(overall["p_value"].notna().sum())
     )
     sections = [
-        Section("Tests", _cells.legend(tests), tables=[_table(main)], layout="wide"),
+        Section("Tests", cells.legend(tests), tables=[_table(main)], layout="wide"),
         *([Section("Post-hoc tests", tables=[_table(pairs)], layout="wide")] if pairs.rows else []),
         Section(
             "Figures",

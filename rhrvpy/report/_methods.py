@@ -4,11 +4,10 @@ import inspect
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from rhrvpy import _checks, _time_domain
+from rhrvpy import _checks, preprocess, spectral
 from rhrvpy._version import __version__
-from rhrvpy.cohort._analysis import Settings
-from rhrvpy.preprocess import _artifacts, _detrend
-from rhrvpy.spectral import _estimate, _time_frequency
+from rhrvpy.analysis import Settings
+from rhrvpy.time_domain import BIN_WIDTH, SEGMENT
 
 _DETECTORS = {
     "rhrv": "RHRV's adaptive filter (running mean of {long} beats, initial tolerance {last}%)",
@@ -68,12 +67,12 @@ def _cleaning(arguments: Mapping[str, Any] | None, labelled: bool) -> Iterator[s
         yield "The beats were analysed as given, with no further cleaning."
         return
     methods, limits = (
-        _artifacts.checked_methods(arguments.get("method", "rhrv"), {}),
-        _artifacts.limits_of(arguments),
+        preprocess.checked_methods(arguments.get("method", "rhrv"), {}),
+        preprocess.limits_of(arguments),
     )
-    values = {**_artifacts.DEFAULTS, **arguments}
+    values = {**preprocess.CLEANING_DEFAULTS, **arguments}
     tests = [_DETECTORS[name].format(**values) for name in methods]
-    if _artifacts.limits_apply(methods, arguments):
+    if preprocess.limits_apply(methods, arguments):
         tests.append(f"a heart rate outside {limits.min_bpm}–{limits.max_bpm} bpm")
     if labelled and arguments.get("labels", True):
         tests.append("the recording's own beat labels")
@@ -87,7 +86,7 @@ def _cleaning(arguments: Mapping[str, Any] | None, labelled: bool) -> Iterator[s
 
 def _spectrum(settings: Settings) -> Iterator[str]:
     recipe = settings.recipe()
-    options = _estimate.reaching(recipe.bands, recipe.method, recipe.spectrum_options)
+    options = spectral.reaching(recipe.bands, recipe.method, recipe.spectrum_options)
     in_ms = settings.power_unit == "ms²"
     if recipe.method != "lomb":
         how = {"linear": "linearly", "spline": "by a monotone spline", "cubic": "by a cubic spline"}
@@ -101,7 +100,7 @@ def _spectrum(settings: Settings) -> Iterator[str]:
             f"{series} interpolated {way} at {options['fs']:g} Hz, and gaps of over 30 s were "
             f"{gaps}."
         )
-    estimator = _filled(_SPECTRA[recipe.method], _estimate.METHODS[recipe.method], options)
+    estimator = _filled(_SPECTRA[recipe.method], spectral.SPECTRUM_METHODS[recipe.method], options)
     further = ", ".join(
         f"{name} = {options[name]}"
         for name in ("spans", "pad", "n_fft", "n_freq", "oversample")
@@ -131,24 +130,26 @@ def methods(settings: Settings, *, labelled: bool = False) -> str:
         name = settings.detrend.get("method", "smoothness_priors")
         sentences.append(
             "The trend was removed with "
-            f"{_filled(_TRENDS[name], _detrend.METHODS[name], settings.detrend)}."
+            f"{_filled(_TRENDS[name], preprocess.TREND_METHODS[name], settings.detrend)}."
         )
     time = settings.recipe().time_options
     bins = (
         f"{time['bins']} bins"
         if time.get("bins")
-        else f"bins of {time.get('bin_width', _time_domain.BIN_WIDTH):g} ms"
+        else f"bins of {time.get('bin_width', BIN_WIDTH):g} ms"
     )
     across = settings.convention == "rhrv" or settings.time_domain.get("across_holes")
     sentences.append(
-        f"Time-domain indices used segments of {time.get('segment', _time_domain.SEGMENT):g} s and "
+        f"Time-domain indices used segments of {time.get('segment', SEGMENT):g} s and "
         f"a histogram with {bins}; "
         f"successive differences were {'also' if across else 'not'} taken across removed beats."
     )
     sentences += _spectrum(settings)
     if settings.time_frequency is not None:
         name = settings.time_frequency.get("method", "fourier")
-        how = _filled(_OVER_TIME[name], _time_frequency.METHODS[name], settings.time_frequency)
+        how = _filled(
+            _OVER_TIME[name], spectral.TIME_FREQUENCY_METHODS[name], settings.time_frequency
+        )
         sentences.append(f"Power over time was found by {how}.")
     if settings.nonlinear:
         series = "the heart rate" if settings.convention == "rhrv" else "the intervals"

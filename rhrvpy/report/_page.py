@@ -11,7 +11,7 @@ from rhrvpy._errors import TooShortError, collect_warnings
 from rhrvpy._files import write_bytes
 from rhrvpy._types import PathLike
 from rhrvpy._version import __version__
-from rhrvpy.cohort._export import printable
+from rhrvpy.report._export import printable
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,29 @@ import numpy as np
 import pandas as pd
 
 from rhrvpy._beats import GAP, Intervals
-from rhrvpy._catalogue import HEADLINES, INDICES, labelled, shown, shown_duration, unit_of
-from rhrvpy._episodes import inside_and_outside, pooled_indices
 from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._files import as_path
-from rhrvpy._time_domain import BIN_WIDTH
 from rhrvpy._types import PathLike
-from rhrvpy.cohort._analysis import Prepared, Settings, facts_of, indices_of
-from rhrvpy.plot import _recording, _series
-from rhrvpy.plot._canvas import Clock
+from rhrvpy.analysis import (
+    HEADLINES,
+    INDICES,
+    Prepared,
+    Settings,
+    facts_of,
+    indices_of,
+    inside_and_outside,
+    labelled,
+    pooled_indices,
+    shown,
+    shown_duration,
+    unit_of,
+)
+from rhrvpy.plot import recording, timelines
+from rhrvpy.plot.canvas import Clock
 from rhrvpy.report._methods import methods
 from rhrvpy.report._page import Picture, Section, Table, picture, write_page
-from rhrvpy.spectral._time_frequency import time_frequency
+from rhrvpy.spectral import time_frequency
+from rhrvpy.time_domain import BIN_WIDTH
 
 
 @dataclass(frozen=True)
@@ -40,7 +51,7 @@ class Subject:
     def shaded(self, draw: Callable[[Any], Any]) -> Callable[[Any], Any]:
         if (spans := self.episodes) is None:
             return draw
-        return lambda ax: _series.episodes(
+        return lambda ax: timelines.episodes(
             draw(ax), self.clock, spans["start"].to_numpy(), spans["end"].to_numpy(), spans["tag"]
         )
 
@@ -90,11 +101,11 @@ def _quality(
     ]
 
     def draw(ax: Any) -> Any:
-        _recording.tachogram(ax, subject.clock, prepared.cleaned, prepared.raw, None)
+        recording.tachogram(ax, subject.clock, prepared.cleaned, prepared.raw, None)
         return (
             ax
             if prepared.trend is None
-            else _series.trend(ax, subject.clock, prepared.cleaned.time, prepared.trend)
+            else timelines.trend(ax, subject.clock, prepared.cleaned.time, prepared.trend)
         )
 
     tachogram = picture(
@@ -115,13 +126,13 @@ def _pictures(
         "Time domain": [
             (
                 "The intervals' histogram, with the triangle behind TINN.",
-                lambda ax: _recording.histogram(ax, intervals, *bins),
+                lambda ax: recording.histogram(ax, intervals, *bins),
             ),
             (
                 "The heart rate, beat by beat.",
                 subject.shaded(
                     partial(
-                        _recording.tachogram,
+                        recording.tachogram,
                         clock=clock,
                         beats=subject.prepared.beats,
                         raw=subject.prepared.beats,
@@ -134,7 +145,7 @@ def _pictures(
         "Frequency domain": [
             (
                 "The spectrum over its bands.",
-                lambda ax: _recording.spectrum(
+                lambda ax: recording.spectrum(
                     ax, intervals, recipe.method, recipe.bands, recipe.spectrum_options
                 ),
                 (6.2, 4.6),
@@ -144,21 +155,21 @@ def _pictures(
             (
                 "Each band's power over time.",
                 subject.shaded(
-                    lambda ax: _recording.band_power(ax, clock, over_time(), recipe.bands)
+                    lambda ax: recording.band_power(ax, clock, over_time(), recipe.bands)
                 ),
             ),
             (
                 "Power by time and frequency.",
-                lambda ax: _recording.spectrogram(ax, clock, over_time(), recipe.bands, style),
+                lambda ax: recording.spectrogram(ax, clock, over_time(), recipe.bands, style),
             ),
         ][: 1 if method == "wavelet" else 2],
         "Nonlinear": [
             (
                 "Each interval against the next (Poincaré plot).",
-                lambda ax: _recording.poincare(ax, intervals),
+                lambda ax: recording.poincare(ax, intervals),
                 (6.2, 4.4),
             ),
-            ("Detrended fluctuation analysis.", lambda ax: _recording.dfa_alphas(ax, intervals)),
+            ("Detrended fluctuation analysis.", lambda ax: recording.dfa_alphas(ax, intervals)),
         ],
     }
     return {title: [picture(*each) for each in own] for title, own in drawings.items()}

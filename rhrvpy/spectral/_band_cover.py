@@ -1,36 +1,10 @@
 """Choosing the wavelet-packet nodes that cover a frequency band (García et al., 2012)."""
 
-from typing import NamedTuple
-
 from rhrvpy._errors import HRVError
+from rhrvpy.preprocess import Node
 
 _MAX_LEVEL = 27  # deeper than any recording is long
 _NO_WIDTH = 1e-7  # Hz
-
-
-class Node(NamedTuple):
-    """The `position`-th of the 2**level equal bands from 0 Hz to the Nyquist frequency."""
-
-    level: int
-    position: int
-
-    def edges(self, fs: float) -> tuple[float, float]:
-        width = fs / 2 ** (self.level + 1)
-        return self.position * width, (self.position + 1) * width
-
-    def child(self, upper: bool) -> "Node":
-        return Node(self.level + 1, 2 * self.position + upper)
-
-    def ancestor(self, level: int) -> "Node":
-        return Node(level, self.position >> (self.level - level))
-
-    def contains(self, other: "Node") -> bool:
-        return other.level > self.level and other.ancestor(self.level) == self
-
-    @property
-    def is_high_pass(self) -> bool:
-        """Which filter makes it from its parent; odd parents have their spectrum mirrored."""
-        return self.position % 4 in (1, 2)
 
 
 def rhrv_cover(low: float, high: float, fs: float, tolerance: float, relative: bool) -> list[Node]:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._beats import NO_VARIATION
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Convention, Floats
@@ -16,7 +16,7 @@ from rhrvpy._types import Convention, Floats
 Bands: TypeAlias = dict[str, tuple[float, float]]
 BandsLike: TypeAlias = str | Mapping[str, Sequence[float]] | None
 
-PRESETS: dict[str, Bands] = {
+BAND_PRESETS: dict[str, Bands] = {
     "rhrv": {"ULF": (0, 0.03), "VLF": (0.03, 0.05), "LF": (0.05, 0.15), "HF": (0.15, 0.4)},
     "standard": {"ULF": (0, 0.0033), "VLF": (0.0033, 0.04), "LF": (0.04, 0.15), "HF": (0.15, 0.4)},
     # HRVAS's, which have no ULF.
@@ -66,13 +66,15 @@ def resolve_bands(bands: BandsLike, convention: Convention) -> Bands:
     """The convention's bands, a preset, or the convention's with some edges changed."""
     if bands is None or isinstance(bands, str):
         return dict(
-            PRESETS[_checks.choice("bands", convention if bands is None else bands, PRESETS)]
+            BAND_PRESETS[
+                _checks.choice("bands", convention if bands is None else bands, BAND_PRESETS)
+            ]
         )
     if not isinstance(bands, Mapping):
         raise HRVError(
             f"bands must be a preset or a dict like {{'LF': (0.04, 0.15)}}, not {bands!r}"
         )
-    resolved = dict(PRESETS[convention])
+    resolved = dict(BAND_PRESETS[convention])
     for name, edges in bands.items():
         _checks.choice("a band's name", name, BAND_NAMES)
         resolved[name] = _checks.interval(f"bands[{name!r}]", edges)
@@ -125,5 +127,5 @@ def spectral_slope(freq: Floats, density: Floats, low: float, high: float) -> tu
         )
     if not (freq[inside] > 0).all() or not (density[inside] > 0).all():
         raise HRVError("the spectral slope needs frequencies and power above 0 in its range")
-    slope, intercept = _rmath.fit_line(np.log(freq[inside]), np.log(density[inside]))
+    slope, intercept = rmath.fit_line(np.log(freq[inside]), np.log(density[inside]))
     return -slope, intercept

@@ -8,11 +8,11 @@ from typing import Any, Literal, TypedDict
 
 import numpy as np
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._beats import Intervals
 from rhrvpy._errors import HRVError, TooShortError, warn
 from rhrvpy._types import Duration, Floats
-from rhrvpy.preprocess._resample import Tachogram, resample
+from rhrvpy.preprocess import Tachogram, resample
 from rhrvpy.spectral._autoregressive import fit_ar, rhrv_ar_spectrum
 from rhrvpy.spectral._bands import (
     Bands,
@@ -88,11 +88,11 @@ def _without_gaps(signal: Tachogram, taper: float) -> Floats:
     """Detrend, taper each stretch between gaps, zero the gaps, and restore the mean power."""
     if signal.valid.sum() < 4:
         raise TooShortError("a spectrum needs at least 4 samples")
-    slope, intercept = _rmath.fit_line(signal.time[signal.valid], signal.rr[signal.valid])
+    slope, intercept = rmath.fit_line(signal.time[signal.valid], signal.rr[signal.valid])
     weights = np.zeros(signal.rr.size)
     for stretch in signal.stretches():
         weights[stretch] = tapered(np.ones(stretch.stop - stretch.start), taper)
-    weights /= math.sqrt(_rmath.mean(weights * weights))
+    weights /= math.sqrt(rmath.mean(weights * weights))
     return (signal.rr - (intercept + slope * signal.time)) * weights
 
 
@@ -200,7 +200,7 @@ def _burg(
     return _binned(partial(model.power_below, fs=signal.fs), signal.fs / 2, count, signal.duration)
 
 
-METHODS: dict[str, Callable[..., Spectrum]] = {
+SPECTRUM_METHODS: dict[str, Callable[..., Spectrum]] = {
     "pgram": _periodogram,
     "ar": _yule_walker,
     "lomb": _lomb,
@@ -210,7 +210,7 @@ METHODS: dict[str, Callable[..., Spectrum]] = {
 
 
 def spectrum(intervals: Intervals, method: str, options: Mapping[str, Any]) -> Spectrum:
-    return _checks.method(method, METHODS, options)(intervals, **options)
+    return _checks.method(method, SPECTRUM_METHODS, options)(intervals, **options)
 
 
 def is_calibrated(method: str, convention: str) -> bool:
@@ -232,7 +232,7 @@ def _warn_of_leakage(intervals: Intervals, indices: Mapping[str, float], bands: 
     """Each hole spreads about one beat's share of all the power evenly over the frequencies."""
     holes = np.count_nonzero(~intervals.adjacent[1 + intervals.first_is_copy :])
     if holes and indices["HF"] > 0:
-        share_of_spectrum = (bands["HF"][1] - bands["HF"][0]) * 120 / _rmath.mean(intervals.hr)
+        share_of_spectrum = (bands["HF"][1] - bands["HF"][0]) * 120 / rmath.mean(intervals.hr)
         if indices["Total"] * holes / intervals.rr.size * share_of_spectrum > 0.2 * indices["HF"]:
             warn(
                 f"beats are missing in {holes} places, through which Lomb-Scargle leaks slow power "

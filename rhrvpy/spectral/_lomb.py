@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import HRVError, TooShortError
 from rhrvpy._types import Floats
 
@@ -26,7 +26,7 @@ def lomb_scargle(
     step = 1 / (span * oversample)
     if max_freq / step > _MAX_FREQUENCIES:
         raise HRVError(f"that takes over {_MAX_FREQUENCIES:,} frequencies; oversample less")
-    freq = _rmath.seq_by(1 / span, max_freq, step)
+    freq = rmath.seq_by(1 / span, max_freq, step)
     top = oversample + freq.size
     weights = np.stack([values - values.mean(), np.ones(time.size)])
     angle = 2 * np.pi * step * (time - time[0])

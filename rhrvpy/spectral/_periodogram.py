@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import HRVError, TooShortError
 from rhrvpy._types import Floats
 
@@ -63,8 +63,8 @@ def daniell_kernel(spans: Sequence[int]) -> Floats:
 def remove_line(signal: Floats) -> Floats:
     count = signal.size
     line = np.arange((1 - count) / 2, count / 2)
-    centred = signal - _rmath.mean(signal)
-    line *= _rmath.dot(centred, line) / (count * (count**2 - 1) / 12)
+    centred = signal - rmath.mean(signal)
+    line *= rmath.dot(centred, line) / (count * (count**2 - 1) / 12)
     centred -= line
     return centred
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rhrvpy import _rmath
+from rhrvpy import rmath
 from rhrvpy._errors import HRVError, TooShortError
 from rhrvpy._types import Floats, Ints
 from rhrvpy.spectral._bands import Bands
@@ -56,7 +56,7 @@ def frames(count: int, fs: float, window: float, step: float, length: int | None
         )
     if count / shift > _MAX_CELLS / 10:
         raise HRVError(f"a step of {step:g} s gives too many windows")
-    reached = _rmath.repeated_addition(1, shift, int((count - size) / shift) + 3)
+    reached = rmath.repeated_addition(1, shift, int((count - size) / shift) + 3)
     total = max(int((reached + size - 1 < count).sum()), 1)
     length = 1 << (size - 1).bit_length() if length is None else max(length, size)
     return Frames(1 + shift * np.arange(total, dtype=np.float64), size, length)

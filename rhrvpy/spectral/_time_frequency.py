@@ -10,7 +10,7 @@ from rhrvpy import _checks
 from rhrvpy._beats import GAP, NO_VARIATION, Intervals
 from rhrvpy._errors import HRVError, TooShortError, warn
 from rhrvpy._types import Duration, Floats
-from rhrvpy.preprocess._resample import Tachogram, resample
+from rhrvpy.preprocess import Tachogram, resample
 from rhrvpy.spectral import _cwt, _short_time
 from rhrvpy.spectral._autoregressive import fit_ar
 from rhrvpy.spectral._band_cover import disjoint_cover, rhrv_cover
@@ -233,7 +233,7 @@ def _continuous(
     return TimeFrequency(time, powers, True, signal.duration, lambda: (freq, density.T))
 
 
-METHODS: dict[str, Callable[..., TimeFrequency]] = {
+TIME_FREQUENCY_METHODS: dict[str, Callable[..., TimeFrequency]] = {
     "fourier": _fourier,
     "wavelet": _wavelet,
     "burg": _burg,
@@ -245,7 +245,7 @@ METHODS: dict[str, Callable[..., TimeFrequency]] = {
 def time_frequency(
     intervals: Intervals, method: str, bands: Bands, options: Mapping[str, Any]
 ) -> TimeFrequency:
-    found = _checks.method(method, METHODS, options)(intervals, bands, **options)
+    found = _checks.method(method, TIME_FREQUENCY_METHODS, options)(intervals, bands, **options)
     if (unknown := np.isnan(found.bands["HF"])).any():
         warn(
             f"power is NaN at {unknown.mean():.1%} of the times, where there are gaps in the beats"

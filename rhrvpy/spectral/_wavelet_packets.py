@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rhrvpy import _checks, _rmath
+from rhrvpy import _checks, rmath
 from rhrvpy._errors import TooShortError, warn
 from rhrvpy._types import Floats
-from rhrvpy.spectral._band_cover import Node
+from rhrvpy.preprocess import Node
 
 _LEAST_ASYMMETRIC = ("la8", "la16", "la20")
 
@@ -41,7 +41,7 @@ class Wavelet:
 def _energy_centre(taps: Floats) -> float:
     """Summed as R sums it: a symmetric filter's delay ends in a half, so the last bit counts."""
     energy = taps * taps
-    return float(np.cumsum(energy * np.arange(taps.size))[-1] / _rmath.cumsum(energy)[-1])
+    return float(np.cumsum(energy * np.arange(taps.size))[-1] / rmath.cumsum(energy)[-1])
 
 
 @cache

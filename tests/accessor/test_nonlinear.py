@@ -9,7 +9,7 @@ import pytest
 import rhrvpy
 from rhrvpy import HRVError, HRVWarning, compat
 from rhrvpy._errors import TooShortError, collect_warnings
-from rhrvpy.accessor._nonlinear import NonlinearMethods
+from rhrvpy.accessor import EmbeddingMethods, NonlinearMethods, ScalingMethods
 from rhrvpy.nonlinear import _neighbours
 
 TIMES = (rhrvpy.simulate(minutes=12, seed=3, ectopic=0.02)["time"] * 128).round() / 128
@@ -69,7 +69,8 @@ def test_rhrv_convention_gives_compats_numbers():
 
 
 def test_the_table_of_calls_is_complete():
-    public = {name for name in dir(NonlinearMethods) if not name.startswith("_")}
+    groups = NonlinearMethods, EmbeddingMethods, ScalingMethods
+    public = {name for group in groups for name in dir(group) if not name.startswith("_")}
     assert public == {*CALLS, "nonlinear"}
 
 

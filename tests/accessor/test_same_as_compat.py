@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import rhrvpy
 from rhrvpy import compat
-from rhrvpy._time_domain import RHRV_INDICES
+from rhrvpy.time_domain._indices import RHRV_INDICES
 
 BANDS = ["ULF", "VLF", "LF", "HF"]
 

@@ -143,7 +143,7 @@ def test_a_killed_command_resumes(study, tmp_path):
 
 def _die_on_second_task(dask_worker):
     """Runs on one worker: it is killed, with no farewell, in the middle of the batch."""
-    from rhrvpy.cohort import _analysis
+    from rhrvpy.analysis import _analysis
 
     read, seen = _analysis.read, []
 

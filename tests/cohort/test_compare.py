@@ -5,9 +5,9 @@ from scipy import stats
 
 import rhrvpy
 from rhrvpy import HRVError, HRVWarning
-from rhrvpy.cohort._shapiro import shapiro_p_value
 from rhrvpy.compat import bridge
 from rhrvpy.compat.bridge._runtime import rinterface
+from rhrvpy.stats._shapiro import shapiro_p_value
 
 
 def table_of(**groups):

@@ -6,13 +6,13 @@ import pytest
 
 from rhrvpy import HRVError, HRVWarning
 from rhrvpy._errors import collect_warnings
-from rhrvpy.cohort._breakpoints import find_breaks
-from rhrvpy.cohort._brent import find_minimum, find_root
-from rhrvpy.cohort._easy_nonlinear import small_radius
-from rhrvpy.cohort._scaling_regions import correlation_region, divergence_region, local_slopes
 from rhrvpy.compat import RHRVEasy, bridge, set_seed
+from rhrvpy.nonlinear._easy import small_radius
 from rhrvpy.nonlinear._scaling import Curves
+from rhrvpy.nonlinear._scaling_regions import correlation_region, divergence_region, local_slopes
 from rhrvpy.nonlinear._series import log_spaced
+from rhrvpy.rmath._breakpoints import find_breaks
+from rhrvpy.rmath._brent import find_minimum, find_root
 from rhrvpy.validation import assert_matches
 from rhrvpy.validation.cases import easy_nonlinear
 

@@ -16,10 +16,10 @@ from rhrvpy.nonlinear._denoise import _local_means
 from rhrvpy.nonlinear._distance_quantiles import distance_quantiles
 from rhrvpy.nonlinear._information import log_radii
 from rhrvpy.nonlinear._neighbours import Neighbourhood
-from rhrvpy.nonlinear._random import RandomStream
 from rhrvpy.nonlinear._regression import quadratic_residuals, running_squares
 from rhrvpy.nonlinear._rqa import quantify
 from rhrvpy.nonlinear._series import takens
+from rhrvpy.rmath._random import RandomStream
 
 
 def quantised(size, seed=0):

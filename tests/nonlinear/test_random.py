@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from rhrvpy import HRVError
-from rhrvpy.nonlinear._random import RandomStream
+from rhrvpy.rmath._random import RandomStream
 
 
 def test_draws_recorded_from_r():

@@ -10,8 +10,8 @@ import pytest
 from matplotlib.backend_bases import KeyEvent, MouseEvent
 
 from rhrvpy import HRVError, compat
-from rhrvpy.plot._canvas import Clock
 from rhrvpy.plot._editor import Editor
+from rhrvpy.plot.canvas import Clock
 
 
 def drag(figure, start, end):

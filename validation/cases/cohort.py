@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from rhrvpy.cohort._statistics import CORRECTIONS
+from rhrvpy.stats import CORRECTIONS
 from rhrvpy.validation._case import Case, RealData, Scratch, call
 from rhrvpy.validation._recordings import Recording
 from rhrvpy.validation.cases._common import some

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import Any
 
-from rhrvpy.spectral._wavelet_packets import wavelet_names
+from rhrvpy.spectral import wavelet_names
 from rhrvpy.validation._case import Case, Step, call
 from rhrvpy.validation._recordings import CLEAN, TROUBLED, Recording
 from rhrvpy.validation.cases._common import REAL, Source, draw_recording, interpolated, some

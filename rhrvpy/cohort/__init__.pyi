@@ -1,0 +1,11 @@
+from ._batch import Outcome as Outcome
+from ._batch import one_dominates as one_dominates
+from ._batch import run_batch as run_batch
+from ._batch import with_progress as with_progress
+from ._files import analyze_files as analyze_files
+from ._files import outcomes_of as outcomes_of
+from ._files import table_of as table_of
+from ._files import tallied as tallied
+from ._paths import Entry as Entry
+from ._paths import entries as entries
+from ._paths import folder_name as folder_name

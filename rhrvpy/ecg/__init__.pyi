@@ -1,0 +1,1 @@
+from ._from_ecg import from_ecg as from_ecg

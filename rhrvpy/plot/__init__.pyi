@@ -1,0 +1,7 @@
+from . import canvas as canvas
+from . import distributions as distributions
+from . import recording as recording
+from . import scaling as scaling
+from . import spectra as spectra
+from . import timelines as timelines
+from ._editor import edit as edit

@@ -1,0 +1,102 @@
+"""The figures of a recording that both the accessor and the report draw."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import nonlinear, spectral, time_domain
+from rhrvpy._beats import Beats, Intervals
+from rhrvpy._errors import HRVError
+from rhrvpy._types import Floats
+from rhrvpy.plot import distributions, scaling, spectra, timelines
+from rhrvpy.plot.canvas import Clock
+from rhrvpy.spectral import Bands, TimeFrequency, highest_edge
+
+
+def tachogram(
+    ax: Any,
+    clock: Clock,
+    beats: Beats,
+    raw: Beats | None,
+    trend: Floats | None,
+    *,
+    rate: bool = False,
+) -> Any:
+    """With a trend, the intervals are drawn as they were before it was taken out."""
+    rr = beats.rr if trend is None else beats.rr + np.nan_to_num(trend - np.nanmean(trend))
+    before = raw or Beats(beats.time, beats.measured_rr if trend is None else rr, rr)
+    # Times from datetimes are counted from each table's own origin, and so round differently.
+    row = np.minimum(np.searchsorted(beats.time, before.time - 1e-5), beats.time.size - 1)
+    stays = (np.abs(beats.time[row] - before.time) < 1e-5) & ~(np.abs(rr[row] - before.rr) > 1)
+    out = ~stays & ~np.isnan(before.rr)
+
+    def shown(values: Floats) -> Floats:
+        return 60_000 / values if rate else values
+
+    quantity = ("Heart rate", "bpm") if rate else ("RR interval", "ms")
+    timelines.tachogram(
+        ax, clock, beats.time, shown(rr), quantity, (before.time[out], shown(before.rr[out]))
+    )
+    return ax if trend is None else timelines.trend(ax, clock, beats.time, shown(trend))
+
+
+def histogram(ax: Any, intervals: Intervals, width: float, bins: int | None) -> Any:
+    intervals.require(2, "a histogram")
+    return distributions.histogram(ax, time_domain.histogram(intervals, width, bins), intervals.rr)
+
+
+def spectrum(
+    ax: Any,
+    intervals: Intervals,
+    method: str,
+    bands: Bands,
+    options: Mapping[str, Any],
+    log: bool = True,
+) -> Any:
+    found = spectral.spectrum(intervals, method, spectral.reaching(bands, method, options))
+    return spectra.spectrum(ax, found.freq, found.density, bands, found.calibrated, log=log)
+
+
+def band_power(ax: Any, clock: Clock, found: TimeFrequency, bands: Bands) -> Any:
+    return timelines.band_power(
+        ax, clock, found.time, found.resolved(bands), "ms²" if found.calibrated else "RHRV scale"
+    )
+
+
+def spectrogram(
+    ax: Any, clock: Clock, found: TimeFrequency, bands: Bands, style: str = "image"
+) -> Any:
+    """`style` is "image", "scalogram" (frequency on a logarithmic axis) or "waterfall"."""
+    if not found.spectrogram:
+        raise HRVError("wavelet packets give bands, not a spectrogram; use method='cwt'")
+    freq, power = found.spectrogram()
+    top = 1.25 * highest_edge(bands)
+    shown = (freq <= top) & (freq >= top / 200 * (style == "scalogram"))
+    data = clock, found.time, freq[shown], power[:, shown], spectra.density_label(found.calibrated)
+    if style == "waterfall":
+        return spectra.waterfall(ax, *data)
+    return spectra.spectrogram(ax, *data, log_freq=style == "scalogram")
+
+
+def poincare(
+    ax: Any, intervals: Intervals, lag: int = 1, by_region: bool = False, reach: float = 1
+) -> Any:
+    ellipse = (nonlinear.confidence_ellipse if by_region else nonlinear.classic_ellipse)(
+        intervals, lag
+    )
+    return distributions.poincare(ax, *intervals.pairs(lag), ellipse, lag, reach)
+
+
+def dfa_unit(convention: str) -> str:
+    return "bpm" if convention == "rhrv" else "ms"
+
+
+def dfa_alphas(ax: Any, intervals: Intervals, break_point: int = 16, scales: Any = (4, 64)) -> Any:
+    sizes = np.concatenate(parts := nonlinear.split_sizes(scales, break_point))
+    found = nonlinear.fluctuation(nonlinear.dfa_series(intervals), sizes)
+    fits = [
+        (f"α{at}", *nonlinear.scaling_exponent(sizes, found, part[0], part[-1]))
+        for at, part in enumerate(parts, 1)
+    ]
+    return scaling.dfa(ax, sizes, found, dfa_unit(intervals.convention), fits)

@@ -1,0 +1,11 @@
+from . import cells as cells
+from ._cohort import write_comparison as write_comparison
+from ._cohort import write_overview as write_overview
+from ._export import Tables as Tables
+from ._export import checked_destination as checked_destination
+from ._export import printable as printable
+from ._export import write_results as write_results
+from ._export import write_tables as write_tables
+from ._export import xlsx as xlsx
+from ._recording import Subject as Subject
+from ._recording import write_report as write_report

@@ -1,0 +1,12 @@
+from ._compare import compare_groups as compare_groups
+from ._compare import describe_groups as describe_groups
+from ._compare import grouped as grouped
+from ._confidence import bootstrap_interval as bootstrap_interval
+from ._confidence import normal_interval as normal_interval
+from ._tests import ANOVA as ANOVA
+from ._tests import CORRECTIONS as CORRECTIONS
+from ._tests import Samples as Samples
+from ._tests import Test as Test
+from ._tests import checked_significance as checked_significance
+from ._tests import compare as compare
+from ._tests import samples_of as samples_of
