@@ -99,12 +99,19 @@ def _check_rr_against_times(beats: Beats) -> None:
         )
 
 
+def _warn_of_several_subjects(rows: pd.DataFrame) -> None:
+    for name in ("subject", "participant", "patient", "id"):
+        if (found := column(rows, name)) is not None and 1 < found.nunique() < len(found) / 10:
+            warn(f"the table has several of {found.name!r}, taken as one; see summary(by=)")
+
+
 def _beat_table(rows: pd.DataFrame, times: "pd.Series[Any]", rr: "pd.Series[Any] | None") -> Source:
     time, origin = _seconds(times)
     check_times(time)
     if not (fresh := np.diff(time, prepend=-np.inf) > 0).all():
         warn(f"left out {time.size - fresh.sum()} repeated beat times")
         rows, time, rr = rows[fresh], time[fresh], None if rr is None else rr[fresh]
+    _warn_of_several_subjects(rows)
     if rr is None:
         if time.size > 2 and (doubt := unit_doubt(np.diff(time))):
             raise HRVError(
@@ -159,7 +166,8 @@ def _from_placed(data: pd.DataFrame, placed: "Placed", used: int) -> Source:
     check_times(time)
     taken = others.iloc[np.append(max(rows[0] - 1, 0), rows)]
     if added := not rows[0]:
-        taken.index = data.index[rows].insert(0, _opening_label(data.index, rr[1] / 1000))
+        index = data.index.as_unit("ns") if data.index.dtype.kind in "mM" else data.index
+        taken.index = index[rows].insert(0, _opening_label(index, rr[1] / 1000))
         if (labels := column(taken, "label")) is not None and (labels == "N").any():
             taken = taken.assign(**{str(labels.name): ["N", *labels.iloc[1:]]})
     return Source(Beats(time, rr, rr), taken, placed.start, placed.start is not None, added)
@@ -203,6 +211,8 @@ def _with_rr(data: pd.DataFrame, times: "pd.Series[Any]", rr: "pd.Series[Any]") 
 
 def _of_series(data: "pd.Series[Any]") -> Source:
     """Beat times, unless they are intervals on an index of times."""
+    if data.index.dtype.kind == "f" and not data.index.name and data.index.is_monotonic_increasing:
+        data = data if data.is_monotonic_increasing else data.rename_axis("time")
     indexed = data.index.get_level_values(-1).dtype.kind in "mM" or data.index.names[-1]
     if indexed and data.dtype.kind in "iufm":
         table = data.to_frame("" if data.name is None else str(data.name))

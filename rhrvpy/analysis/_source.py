@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from rhrvpy._beats import Beats
-from rhrvpy._errors import HRVError
+from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats, Mask
 
 _SECOND = pd.Timedelta(1, "s")
@@ -67,6 +67,8 @@ class Source:
         table = self._columns(self.beats)
         if self.dated_by_time and "datetime" not in (*table.columns, *table.index.names):
             table["datetime"] = self.index(self.beats.time).array
+        if table.index[~chosen].isin(table.index[chosen]).any():
+            warn("other rows share these labels, and drop would remove them too; use clean")
         return table[chosen].assign(**columns).iloc[int(self.added_first and chosen[0]) :]
 
 

@@ -1,5 +1,6 @@
 """Reading a recording from a file."""
 
+import re
 from typing import Any, Literal
 
 import pandas as pd
@@ -32,6 +33,12 @@ def optional_text(name: str, value: Any) -> str | None:
     return value
 
 
+def _unit(value: Any) -> str | None:
+    if value is None or (isinstance(value, str) and re.fullmatch(r"1/[1-9]\d{0,5} s", value)):
+        return value
+    return _checks.choice("unit", value, (*UNITS, "1/1024 s"))
+
+
 def _separator(value: Any) -> str | None:
     if value is None or value in ("\t", " "):
         return value
@@ -49,7 +56,7 @@ def read(
     *,
     format: str | None = None,
     kind: Literal["times", "intervals", "ecg"] | None = None,
-    unit: Literal["s", "ms", "us", "bpm"] | None = None,
+    unit: str | None = None,
     column: str | int | None = None,
     sheet: str | int | None = None,
     channel: str | int | None = None,
@@ -76,7 +83,8 @@ def read(
     kind : {"times", "intervals", "ecg"}, optional
         What a table's values are. "ecg" also prefers a record's signal to its annotations.
     unit : {"s", "ms", "us", "bpm"}, optional
-        Of a table's values. "bpm" is for the rate of each single beat, not an average.
+        Of a table's values; or a fraction such as "1/1024 s".
+        "bpm" is for the rate of each single beat, not an average.
     column, sheet, channel : str or int, optional
         The table's column or variable, the workbook's sheet, or the channel of an ECG, of
         intervals or of WFDB annotations: by name, or by position from 0.
@@ -103,7 +111,7 @@ def read(
     file = as_path(path)
     options = Options(
         kind=None if kind is None else _checks.choice("kind", kind, KINDS),
-        unit=None if unit is None else _checks.choice("unit", unit, UNITS),
+        unit=_unit(unit),
         column=name_or_position("column", column),
         sheet=name_or_position("sheet", sheet),
         channel=name_or_position("channel", channel),

@@ -50,6 +50,8 @@ FORMS = {
     "with its first beat": lambda: DATED.set_index("time"),
     "beginnings": lambda: pd.Series(RR, STAMPS - pd.to_timedelta(RR, "ms")),
     "packets": lambda: pd.Series(RR, STAMPS.tz_convert("UTC").ceil("2s")),
+    "whole seconds": lambda: pd.Series(RR, STAMPS.tz_convert("UTC").floor("s").as_unit("s")),
+    "unnamed seconds": lambda: pd.Series(RR, np.cumsum(RR) / 1000),
     "packets in time": lambda: pd.DataFrame({"time": STAMPS.tz_convert("UTC").ceil("s"), "rr": RR}),
     "Unix time": lambda: pd.DataFrame({"timestamp": 1.7e12 + np.cumsum(RR), "rr": RR}),
     "text": lambda: pd.DataFrame({"Phone timestamp": STAMPS.astype(str), "RR-interval [ms]": RR}),
@@ -57,6 +59,7 @@ FORMS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:other rows share these labels")
 @pytest.mark.parametrize("form", FORMS)
 def test_every_form_gives_the_beats(form):
     data = FORMS[form]()
@@ -133,3 +136,8 @@ def test_what_has_no_beats_is_refused_in_the_accessors_terms(data, cause):
     with pytest.raises(HRVError, match=cause) as error:
         data.hrv.summary()
     assert "column=" not in str(error.value)
+
+
+def test_two_subjects_on_one_clock_are_pointed_out():
+    with pytest.warns(rhrvpy.HRVWarning, match="several of 'subject'"):
+        BEATS.assign(subject=BEATS.index // 900).hrv.time_domain()

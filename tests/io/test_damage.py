@@ -1,5 +1,7 @@
 """Damaged bytes give a sound result or an HRVError, and never anything else."""
 
+import gzip
+import io
 import os
 import random
 
@@ -24,6 +26,11 @@ END = np.cumsum(RR).tolist()
 def rows(form, head=""):
     lines = (form.format(rr=v, s=v / 1000, t=t / 1000, ms=t) for v, t in zip(RR, END, strict=True))
     return (head + "\n".join(lines) + "\n").encode()
+
+
+def saved_by(save, value):
+    save(stream := io.BytesIO(), value)
+    return stream.getvalue()
 
 
 RECORD = {
@@ -64,6 +71,19 @@ FILES = {
     "dated.csv": (rows("2022-04-25T11:39:{t:06.3f}+02;{rr};0", "Time;RR [ms];blocker\n"), TEXT),
     "clock.txt": (rows("25/04/22 11:39:{t:06.3f} PM N"), TEXT),
     "wide.txt": (rows("{t}\t{rr}", "Zeit\tRR\n").decode().encode("utf-16"), TEXT),
+    "packets.csv": (rows('16881263{ms:05},70,"[{rr}, {rr}]"', "time,hr,rr\n"), TEXT),
+    "a.json": (
+        b'{"unit": "ms", "rr": [' + rows('{{"t": {t}, "value": {rr}}},')[:-2] + b"]}",
+        [read],
+    ),
+    "kubios.txt": (
+        rows(
+            ",{t},{s},", "HRV ANALYSIS RESULTS\nRR INTERVAL DATA\n,Time,RR interval,\n,(s),(s),\n"
+        ),
+        [read],
+    ),
+    "a.txt.gz": (gzip.compress(rows("{rr}"), mtime=0), TEXT),
+    "a.npy": (saved_by(np.save, np.array(RR)), [read]),
     "a.hrm": (made.polar(RR), [read, load(compat.LoadBeatPolar)]),
     "a.sdf": (made.suunto(RR), [read, load(compat.LoadBeatSuunto)]),
     "a.xml": (made.ambit(RR), [read, load(compat.LoadBeatAmbit)]),

@@ -103,3 +103,15 @@ def test_lead_two_is_preferred_and_held_intervals_give_way(saved):
     held = np.rint(1000 * np.diff(BEATS, prepend=0))[np.searchsorted(BEATS, time).clip(max=33)]
     beats = rhrvpy.read(saved(csv(time=time, I=0 * ecg, II=ecg, RR=held)))
     assert (beats.attrs["column"], len(beats)) == ("II", BEATS.size)
+
+
+@pytest.mark.parametrize("above", ["ECG (0.5-150 Hz)", "ECG (LP 100 Hz)", "Cutoff: 150 Hz\nECG"])
+def test_a_filters_frequency_is_no_rate(above, saved):
+    with pytest.raises(HRVError, match="State fs="):
+        rhrvpy.read(saved("\n".join([above, *map(str, signal(250)[1])])))
+
+
+def test_decimal_commas_under_settings_with_commas(saved):
+    above = "Name,Test\nMessrate,250 Hertz\nAbleitung,Ableitung I\nEinheit,µV\n\n"
+    rows = "\n".join(f"{900 * value:.3f}" for value in signal(250)[1]).replace(".", ",")
+    assert len(rhrvpy.read(saved(above + rows))) == BEATS.size

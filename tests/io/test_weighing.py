@@ -56,8 +56,8 @@ DOUBTS = {
     "samples": (csv(False, n=RR // 3), "fs=", {"fs": 360}, RR // 3 / 0.36),
     "ms against the clock": (
         csv(time=np.cumsum(TICKS) / 1024, **{"RR (ms)": TICKS}),
-        "fs=1024",
-        {"fs": 1024},
+        "unit='1/1024 s'",
+        {"unit": "1/1024 s"},
         TICKS / 1.024,
     ),
     "people": (
@@ -190,3 +190,70 @@ def test_the_command_gives_advice_in_its_own_spelling(name, advice, flags, saved
     assert advice in message
     assert path in message
     assert main(["analyze", path, "--clean", "none", *flags.split()]) == 0
+
+
+def test_every_second_row_is_gaps_and_no_new_unit(saved):
+    steady = np.rint(700 + (RR - RR.mean()) / 6)
+    beats = rhrvpy.read(saved(csv(time=np.cumsum(steady)[::2] / 1000, rr=steady[::2])))
+    assert beats["rr"].dropna().tolist() == steady[::2].tolist()
+    assert beats["rr"].isna().sum() == steady[::2].size
+
+
+def test_stamps_that_jitter_within_a_packet(saved):
+    ticks = np.rint(0.7 * TICKS)
+    stamps = (
+        1.7e9 + np.ceil(np.cumsum(ticks) / 1024) + np.random.default_rng(1).random(RR.size) / 12
+    )
+    text = csv(timestamp=[f"{stamp:.3f}" for stamp in stamps], rr=ticks)
+    assert intervals(saved(text)) == pytest.approx(ticks / 1.024)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [
+        ("rr", "|".join),
+        ("rr", ",".join),
+        ("rr", lambda p: f'"[{", ".join(p)}]"'),
+        ("rr1,rr2", ",".join),
+    ],
+)
+def test_packets(header, form, saved):
+    fast = np.rint(0.7 * RR)
+    second = np.ceil(np.cumsum(fast) / 1000)
+    packets = ((at, [f"{v:.0f}" for v in fast[second == at]]) for at in np.unique(second))
+    rows = [f"{1.7e9 + at:.0f},99,{form(packet)}" for at, packet in packets]
+    beats = rhrvpy.read(saved("\n".join([f"time,hr,{header}", *rows]) + "\n"))
+    assert beats["rr"].tolist()[1:] == fast.tolist()
+
+
+def test_rows_out_of_order(saved):
+    with pytest.raises(HRVError, match="oldest first"):
+        rhrvpy.read(saved(csv(False, time=END[::-1], rr=RR[::-1])))
+    order = np.random.default_rng(1).permutation(RR.size)
+    with pytest.warns(HRVWarning, match="do not rise"):
+        rhrvpy.read(saved(csv(time=END[order], rr=RR[order])))
+
+
+def test_a_few_rows_in_whole_seconds_have_no_gaps(saved):
+    rr = [905, 915, 895, 910, 900, 920, 890, 905]
+    assert rhrvpy.read(saved(csv(time=np.arange(1, 9), rr=rr)))["rr"].tolist()[1:] == rr
+
+
+def test_a_rate_leaves_a_named_unit_alone(saved):
+    assert intervals(saved(csv(**{"RR [ms]": RR})), fs=500) == pytest.approx(RR)
+
+
+def test_a_rate_on_a_late_timer_is_no_series_of_beats(saved):
+    clock = np.arange(600) + np.random.default_rng(1).uniform(0, 0.05, 600)
+    log = pd.DataFrame({"time": clock, "hr": 70 + np.arange(600) % 5})
+    for analyse in (lambda: rhrvpy.read(saved(log.to_csv(index=False))), log.hrv.summary):
+        with pytest.raises(HRVError, match="log of the heart rate"):
+            analyse()
+
+
+def test_sessions_on_one_clock_are_joined_with_a_warning(saved):
+    columns = {"session": 1 + (END > 100), "rr": RR}
+    with pytest.raises(HRVError, match="rows='session=1'"):
+        rhrvpy.read(saved(csv(**columns)))
+    with pytest.warns(HRVWarning, match="read as one"):
+        rhrvpy.read(saved(csv(time=END, **columns)))

@@ -57,7 +57,7 @@ def read(file: File, options: Options) -> Reading:
         )
     first = line_number(text, header.start())
     rows = [split(line, header[1]) for line in text.split("\n")[first - 1 :]]
-    places = [at for at, name in enumerate(rows[0]) if name.lower() == "rr interval"]
+    places = [at for at, name in enumerate(rows[0]) if name.lower().startswith("rr interval")]
     at = places[_chosen([f"SAMPLE {n + 1}" for n in range(len(places))], options.column)]
     filled = [n for n, row in enumerate(rows) if n > 1 and any(row[at - 1 : at + 1])]
     if not filled or any(len(rows[n]) <= at for n in (1, *filled)):

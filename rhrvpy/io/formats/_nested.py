@@ -1,5 +1,6 @@
 """Finding the beats among nested lists and records, as JSON, MATLAB and NumPy keep them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
@@ -11,13 +12,14 @@ from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy.io._reading import Options, Reading, listed, unsettled
 from rhrvpy.io.tables._cells import Column, Numbers, Table, column_of
 from rhrvpy.io.tables._evidence import CONVINCING, PLAUSIBLE, Evidence
-from rhrvpy.io.tables._names import names_beats, role, unit_in
+from rhrvpy.io.tables._names import names_beats, role, unit_in, words
 from rhrvpy.io.tables._tabular import read_table
 from rhrvpy.io.tables._weighing import meanings
 
 _DEEPEST = 12
 _MOST_COLUMNS = 200
-_SAY_NOTHING = ("", "value", "values", "data", "samples", "items")
+_SAY_NOTHING = ("", "value", "values", "data", "samples", "items", "duration")
+_ISO_SECONDS = re.compile(r"^PT([\d.]+)S$")
 
 
 def _is_list(value: Any) -> bool:
@@ -41,7 +43,18 @@ def _column(name: str, values: Any) -> Column:
             return Numbers(name, 0, "", places, "item", values=seconds, known_unit="s")
         return Numbers(name, 0, "", places, "item", values=values.astype(np.float64))
     cells = ["" if value is None else " ".join(str(value).split()) for value in values]
+    if cells and _ISO_SECONDS.match(cells[0]):
+        name, cells = f"{name} (s)", [_ISO_SECONDS.sub(r"\1", cell) for cell in cells]
     return replace(column_of(cells, places, name), place="item")
+
+
+def _is_indexed(value: Any) -> bool:
+    """pandas keys a column's values by their row numbers or times."""
+    return isinstance(value, dict) and len(value) > 1 and all(key[:1].isdigit() for key in value)
+
+
+def _index_of(column: dict[str, Any]) -> Column:
+    return _column("index" if len(next(iter(column))) < 9 else "timestamp", list(column))
 
 
 def _flat(record: dict[str, Any], outer: str = "", depth: int = 0) -> Iterator[tuple[str, Any]]:
@@ -52,10 +65,12 @@ def _flat(record: dict[str, Any], outer: str = "", depth: int = 0) -> Iterator[t
             yield _named(outer, key), value
 
 
-def _rows(records: list[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+def _rows(records: list[dict[str, Any]], outer: str) -> Iterator[dict[str, Any]]:
     """A packet's list of intervals becomes a row for each, all with the packet's time."""
     for record in records:
         row = dict(_flat(record))
+        if "hrv" in words(outer) and _is_list(row.get("time")):  # FIT's name for intervals
+            row["rr"] = [value for value in row.pop("time") if value not in (None, "65.535")]
         lists = [name for name, value in row.items() if _is_list(value)]
         scalars = {name: value for name, value in row.items() if name not in lists}
         beats = [name for name in lists if role(name) in ("intervals", "ecg")]
@@ -77,14 +92,17 @@ class _Found:
     def _records(self, name: str, records: list[dict[str, Any]], depth: int) -> None:
         """A few records are recordings; many are the rows of one."""
         sizes = [len(v) for record in records[:50] for _, v in _flat(record) if _is_list(v)]
-        if len(records) == 1 or (len(records) <= 50 and max(sizes, default=0) > 20):
+        timed = "hrv" in words(name) or any(role(key) == "times" for key, _ in _flat(records[0]))
+        if len(records) == 1 or (
+            len(records) <= 50 and max(sizes, default=0) > (20 if timed else 5)
+        ):
             for number, record in enumerate(records, start=1):
                 before = len(self.tables)
                 self.search(name, record, depth + 1)
                 for columns in self.tables[before:] if len(records) > 1 else []:
                     columns[:] = [replace(c, name=f"{c.name} #{number}") for c in columns]
             return
-        rows = list(_rows(records))
+        rows = list(_rows(records, name))
         keys = list(dict.fromkeys(key for row in rows for key in row))[:_MOST_COLUMNS]
         self.add([_column(_named(name, key), [row.get(key) for row in rows]) for key in keys])
 
@@ -112,8 +130,10 @@ class _Found:
         by_length: defaultdict[int, list[Column]] = defaultdict(list)
         for key, value in record.items():
             own = _named(name, key)
-            if isinstance(value, dict) and len(value) > 1 and all(map(str.isdigit, value)):
-                value = list(value.values())  # pandas' columns, by row number
+            if _is_indexed(value) and _is_scalar(next(iter(value.values()))):
+                if not by_length[len(value)]:
+                    by_length[len(value)].append(_index_of(value))
+                value = list(value.values())
             if _is_scalar(value):
                 self.notes.append(f"{key}: {value}"[:200])
             elif _is_list(value) and len(value) > 1 and _is_scalar(value[0]):
@@ -129,8 +149,12 @@ class _Found:
     def search(self, name: str, value: Any, depth: int = 0) -> None:
         if depth > _DEEPEST or _is_scalar(value) or not len(value):
             return
-        if isinstance(value, dict):
-            self._fields(name, value, depth)
+        if _is_indexed(value) and isinstance(next(iter(value.values())), dict):
+            key = _index_of(value).name
+            rows = [{key: at} | row for at, row in value.items() if isinstance(row, dict)]
+            self._records(name, rows, depth)
+        elif isinstance(value, dict):
+            self._fields(name, {name: value} if _is_indexed(value) and depth < 1 else value, depth)
         elif isinstance(value[0], dict):
             self._records(name, [each for each in value if isinstance(each, dict)], depth)
         elif all(_is_list(row) and len(row) and _is_scalar(row[0]) for row in value):

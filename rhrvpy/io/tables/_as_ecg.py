@@ -30,7 +30,7 @@ def lead_in(evidence: Evidence) -> Column | None:
         and (column.lines.size > 99 or options.wants_ecg)
         and column not in evidence.clocks
     ]
-    names = [re.sub(r" ?[(\[].*", "", column.name) for column in signals]
+    names = [re.sub(r" ?[(\[].*| [muµμ]V$", "", column.name) for column in signals]
     if (at := find_ecg(names, options.channel)) is not None:
         # R calls any columns V1 and V2, and "ECG RR" has been seen shortened to "ECG".
         sure = options.wants_ecg or not (len(names[at]) < 3 or signals[at].role == "ecg")

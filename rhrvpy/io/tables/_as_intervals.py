@@ -16,7 +16,7 @@ from rhrvpy.io.tables._evidence import (
     Meaning,
     has_size_of_intervals,
 )
-from rhrvpy.io.tables._names import names_a_signal, seconds_in, words
+from rhrvpy.io.tables._names import names_a_clock, names_a_signal, seconds_in, words
 from rhrvpy.io.tables._sampling import rate_in
 
 _FOR_CLOCK = {"exact": CONVINCING, "other unit": CONVINCING, "rough": PLAUSIBLE}
@@ -50,6 +50,14 @@ def _with_clock(meaning: Meaning, evidence: Evidence, stated: bool) -> Meaning:
         or _claims_to_be_clock(clock)
     ]
     if not found:
+        named = (c for c in evidence.usable if names_a_clock(c.name) and c not in evidence.clocks)
+        if astray := next(
+            (c for c in named if c is not meaning.column and np.nanstd(c.floats)), None
+        ):
+            return meaning.with_caveat(
+                f"the times in column {astray.title!r} do not rise, and were ignored; if the rows "
+                "are out of order, sort them"
+            )
         return meaning
     clock, fit = next((pair for pair in found if pair[1].agreement != "none"), found[0])
     meaning = replace(meaning, clock=clock, fit=fit)
@@ -86,8 +94,11 @@ def _is_signal(column: Column, evidence: Evidence) -> bool:
     values, notes = column.floats[:10_000], evidence.table.notes[:4000]
     if values.size > 99 and np.mean(values < 0) > 0.1:
         return True
+    if any(map(evidence.is_sample_clock, evidence.clocks)) and np.mean(values > 0) > 0.9:
+        return column.role is None
     said = column.role is None and rate_in(notes) and names_a_signal(notes)
-    return _motion.is_signal(column.floats) or bool(said and _motion.persistence(values) > 0.9)
+    creeps = said and np.nanmedian(np.abs(np.diff(values))) < 0.002 * _motion.typical(values)
+    return _motion.is_signal(column.floats) or bool(creeps and _motion.persistence(values) > 0.9)
 
 
 def _overruled(meaning: Meaning, options: Options, error: HRVError) -> Meaning:
@@ -134,7 +145,7 @@ def _in_other_unit(meaning: Meaning, times: str, rate: float) -> HRVError:
     return unsettled(
         f"{times} follow the intervals, but not if those are in {meaning.unit or 'ms'}",
         "unit",
-        f"If the times are right, state fs={rate:.4g}, for intervals in 1/{rate:.4g} s"
+        f"If the times are right, state unit='1/{rate:.0f} s'"
         if 20 < rate < 9999
         else "State the intervals' unit=, or fs= (samples a second) if they count samples",
     )
@@ -147,7 +158,7 @@ def _check_clock(meaning: Meaning, options: Options) -> Meaning:
     misfit = f"{times} do not advance with the intervals"
     unclocked = replace(meaning, clock=None, fit=None).with_caveat(f"{misfit}, and were ignored")
     if meaning.agreement == "other unit":
-        if options.unit or options.fs:
+        if _units.is_stated(meaning.column, options):
             return unclocked
         raise _in_other_unit(meaning, times, 1 / meaning.fit.interval_scale)
     sampled = meaning.unit == "bpm" or _motion.often_repeats(values) or _motion.is_resampled(values)
@@ -180,7 +191,7 @@ def as_intervals(column: Column, evidence: Evidence) -> Meaning:
         meaning = _with_clock(meaning, evidence, stated=given not in (None, "samples"))
         meaning = replace(meaning, weight=_weight(meaning, evidence))
         meaning = _check_motion(_check_clock(_check_signal(meaning, evidence), options), options)
-        if not (options.unit or options.fs):
+        if not _units.is_stated(column, options):
             clocked = _clock_shows_unit(meaning, evidence)
             _units.check_interval_unit(column, meaning.unit, bool(given), clocked)
     except HRVError as error:

@@ -16,7 +16,8 @@ def _follows_rate(column: Column, rate: Column, evidence: Evidence) -> bool:
     """Whether `rate` is that of each single step."""
     ticks = evidence.ticks(column)
     rows = ~np.isnan(ticks) & (rate.floats > 0)
-    return rows.sum() > 9 and bool(proportion(np.diff(ticks[rows]), 1 / rate.floats[rows]))
+    steps, intervals = np.diff(ticks[rows]), 1 / rate.floats[rows]
+    return rows.sum() > 9 and bool(proportion(steps, intervals, share=0.75, within=0.012))
 
 
 def _weight(column: Column, evidence: Evidence) -> int:
@@ -45,7 +46,7 @@ def _unit(column: Column, evidence: Evidence) -> str:
         return "s"
     options = evidence.options
     given = _units.given_unit(column, evidence.table, options, "times")
-    if given and given != "bpm" and (options.unit or options.fs):
+    if given and given != "bpm" and _units.is_stated(column, options):
         return given
     return _units.unit_of_times(column, given)
 

@@ -4,13 +4,13 @@ import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import compress
 from typing import Literal, NoReturn, Self
 
 import numpy as np
 
 from rhrvpy._errors import HRVError
-from rhrvpy._types import Floats, Ints, Mask
+from rhrvpy._types import Floats, Ints
+from rhrvpy.io.tables._motion import rises, typical
 from rhrvpy.io.tables._names import Role, role, unit_in, words
 from rhrvpy.io.tables._numbers import parse_lines
 
@@ -117,9 +117,17 @@ class Column:
     @cached_property
     def unit(self) -> str | None:
         """As the name gives it. A stray "s" or "min" may be a word of a title."""
-        unit = unit_in(self.name)
+        if (unit := unit_in(self.name)) == "ms" and self._has_thousands_as_decimals():
+            return "s"
         meant = self.role or len(words(self.name)) == 1 or "(" in self.name or "[" in self.name
         return unit if meant or unit not in ("s", "min", "h", "samples") else None
+
+    def _has_thousands_as_decimals(self) -> bool:
+        """1,023 under "ms" is over a second, though it parses as a little over one."""
+        opening = self.text[:400].rpartition("\n")[0]
+        if not any(all_grouped(opening, mark) and all_grouped(self.text, mark) for mark in ",."):
+            return False
+        return bool(0.07 < typical(np.diff(self.floats) if rises(self.floats) else self.floats) < 3)
 
     @property
     def title(self) -> str | int:
@@ -140,8 +148,8 @@ class Column:
     def refuse(self, row: int, cause: str) -> NoReturn:
         raise HRVError(f"{self.place} {self.lines[row]}: {self.cells[row][:40]!r} {cause}")
 
-    def only(self, rows: Mask) -> Self:
-        text = "\n".join(compress(self.cells, rows.tolist()))
+    def at(self, rows: Ints) -> Self:
+        text = "\n".join(self.cells[row] for row in rows.tolist())
         return replace(self, text=text, lines=self.lines[rows])
 
     @cached_property
@@ -193,7 +201,7 @@ class Numbers(Column):
             self.refuse(int(np.argmax(endless)), "is not a number; mend or delete it")
         return self.values * 10.0**shift
 
-    def only(self, rows: Mask) -> Self:
+    def at(self, rows: Ints) -> Self:
         return replace(self, values=self.values[rows], lines=self.lines[rows])
 
 

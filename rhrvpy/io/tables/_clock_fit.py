@@ -46,10 +46,12 @@ class Fit:
     """The clock's steps move as a heart does, but not as these intervals do."""
 
 
-def proportion(steps: Floats, values: Floats, share: float = 0.3) -> float | None:
+def proportion(
+    steps: Floats, values: Floats, share: float = 0.3, within: float = 0.004
+) -> float | None:
     """The clock's advance for each unit of the values, if it follows a `share` of them."""
     trials = [
-        (part, np.abs(steps - guess * part) < 0.012 * guess * part)
+        (part, np.abs(steps - guess * part) < within * guess * part)
         for part in (values[1:], values[:-1])  # a clock may mark ends or beginnings
         for guess in np.quantile(steps / part, [0.5, 0.15]).tolist()
     ]
@@ -98,7 +100,8 @@ def _over_stretches(running: Floats, stride: int) -> Floats:
 def _rough_scale(ticks: Floats, seconds: Floats, scales: tuple[float, ...]) -> float | None:
     """Steps that equal their intervals settle it, however many beats are lost between them."""
     stride = max(1, _stride(ticks) // 4, min(ticks.size // 8, 4 * ticks.size // len({*ticks})))
-    paces = _over_stretches(ticks, stride) / _over_stretches(np.cumsum(seconds), stride)
+    spans = np.maximum(_over_stretches(np.cumsum(seconds), stride), 1e-9)
+    paces = _over_stretches(ticks, stride) / spans
     pace = float(np.quantile(paces[paces > 0], 0.25)) if (paces > 0).any() else np.nan
     for scale in scales:
         equal = np.count_nonzero(np.abs(np.diff(ticks) * scale - seconds[1:]) < EXACT)
@@ -119,7 +122,7 @@ def _pace(clock: Floats, seconds: Floats) -> tuple[float, bool]:
     if not used.any():
         return np.inf, False
     spans = _over_stretches(np.cumsum(seconds), stride)[used]
-    pace = float(_over_stretches(clock, stride)[used].sum() / spans.sum())
+    pace = float(_over_stretches(clock, stride)[used].sum() / max(spans.sum(), 1e-9))
     seen = used.mean() * seconds.sum()
     return pace, pace < 1 - _SAME and (1 - pace) * seen > 0.7 + tick
 
@@ -145,13 +148,15 @@ def _leaves_intervals_behind(clock: Floats, seconds: Floats) -> bool:
     """Whether, while the clock ticks evenly, the intervals get over a tick ahead or behind."""
     steps = np.diff(clock)
     regular = _regular(steps)
-    if regular.mean() < 0.7 or np.ptp(seconds) < EXACT:
+    # Steps that move with the intervals are beats' own, however many lie between the rows.
+    follows = correlation(steps[regular], seconds[1:][regular]) > 0.5
+    if regular.mean() < 0.7 or np.ptp(seconds) < EXACT or follows:
         return False
     lag = clock - np.cumsum(seconds)
     firsts = np.union1d(np.flatnonzero(~regular) + 1, np.arange(0, clock.size, 300))
     strayed = np.maximum.reduceat(lag, firsts) - np.minimum.reduceat(lag, firsts)
     # Where rows share stamps, the logger takes several beats at a tick, and can lag by more.
-    allowed = np.median(steps) * (1 if steps.all() else 2) + 1.5 * np.ptp(steps[regular])
+    allowed = np.median(steps) * (1 if (steps > EXACT).all() else 2) + 1.5 * np.ptp(steps[regular])
     return bool(np.diff(firsts, append=clock.size)[strayed > allowed].sum() > clock.size / 4)
 
 
@@ -159,7 +164,7 @@ def _has_own_rhythm(clock: Floats, seconds: Floats) -> bool:
     """Late stamps turn back at once; a heart's steps do not."""
     steps = np.diff(clock)
     usual = steps < 1.6 * np.median(steps)
-    if not (steps > 0).all() or np.unique(steps[usual].round(3)).size < 5:
+    if not (steps > EXACT).all() or np.unique(steps[usual].round(3)).size < 5:
         return False
     alike = max(correlation(steps[usual], part[usual]) for part in (seconds[1:], seconds[:-1]))
     return persistence(steps[usual]) > -0.3 and alike < 0.3
@@ -174,7 +179,7 @@ def _rough_fit(ticks: Floats, values: Floats, scales: Scales) -> Fit:
     pace, overrun = _pace(clock, seconds)
     fit = Fit("rough", scale, scales.intervals, _has_own_rhythm(clock, seconds))
     in_1024ths = scales.intervals == 1e-3 and abs(pace * 1e-3 / BLUETOOTH - 1) < 0.008
-    if overrun and in_1024ths and not ticks_evenly(clock):
+    if overrun and in_1024ths and not (ticks_evenly(clock) and (np.diff(clock) > EXACT).all()):
         agreement: Agreement = "other unit" if scales.intervals_stated else "rough"
         return replace(fit, agreement=agreement, interval_scale=BLUETOOTH)
     if _leaves_intervals_behind(clock, seconds):

@@ -10,7 +10,7 @@ from rhrvpy._types import Floats, Ints, Mask
 EXACT = 0.01
 """Seconds within which a clock agrees with the intervals if it gives the beats' own times."""
 _LASTING = 16  # rows for which the clock must stay ahead
-_LATEST = 3.0  # s by which a row may be stamped late
+_LATEST = 2.5  # s by which a row may be stamped late
 _DRIFT = 2e-4  # s a row by which two clocks may part
 
 
@@ -33,8 +33,8 @@ def lost_time(lag: Floats, least: float | Floats, rows_per_tick: float = 1) -> F
         else:
             level += _DRIFT if low > level else -_DRIFT
     # Too few rows follow the last ones to show whether they would have caught up.
-    last = lost[-_LASTING // 2 :]
-    if last.sum() < _LATEST and not lost[-4 * _LASTING : -_LASTING // 2].any():
+    last = lost[-_LASTING // 4 :]
+    if last.sum() < _LATEST and not lost[-4 * _LASTING : -_LASTING // 4].any():
         last[:] = 0
     return lost
 
@@ -77,7 +77,12 @@ def ending_times(
     misfit, end = steps - (seconds[:-1] if begins else seconds[1:]), clock + seconds * begins
     first = float(clock[0] if begins else clock[0] - seconds[0])
     zero = first if from_zero else 0.0
-    if (misfit > -EXACT).all():  # a rough clock would fall behind somewhere
+    coarse = (
+        _tick(steps) > 0.99
+        and 2 * (misfit > EXACT).sum() > misfit.size
+        and misfit.max() < _tick(steps)
+    )
+    if (misfit > -EXACT).all() and not coarse:  # a rough clock would fall behind somewhere
         if begins:
             end[:-1] = np.where(misfit < EXACT, clock[1:], end[:-1])
         return end - zero, zero

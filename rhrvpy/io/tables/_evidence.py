@@ -64,7 +64,12 @@ def counts_rows(column: Column) -> bool:
 
 
 def is_clock(column: Column) -> bool:
-    return column.holds == "clock" or (column.holds == "number" and _motion.rises(column.floats))
+    """Late stamps can take a clock back from row to row, but not over several."""
+    if column.holds != "number":
+        return column.holds == "clock"
+    values = column.floats
+    late = names_a_clock(column.name) or (values.size and unix_scale(float(values[0])))
+    return _motion.rises(values) or bool(late and values.size > 16 and _motion.rises(values[::4]))
 
 
 def has_size_of_intervals(column: Column) -> bool:
@@ -119,3 +124,8 @@ class Evidence:
 
     def is_timer(self, column: Column) -> bool:
         return ticks_evenly(_motion.known(self.ticks(column)))
+
+    def is_sample_clock(self, column: Column) -> bool:
+        """Whether it ticks, in seconds, faster than any tachogram is resampled."""
+        step = _motion.typical(np.diff(self.ticks(column)[:1000]))
+        return step * (self.clock_scale(column) or 1) < 0.02 and self.is_timer(column)

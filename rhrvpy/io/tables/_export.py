@@ -92,7 +92,7 @@ def read_saved(table: Table) -> Reading | None:
         return None
     extra = {"measured_rr": None if measured is rr else measured, "label": labels_in(table.columns)}
     beats = beat_table(time, rr).assign(**{k: v for k, v in extra.items() if v is not None})
-    first = dates and running_clock(dates.only(np.arange(time.size) == 0)).start
+    first = dates and running_clock(dates.at(np.arange(1))).start
     start = first - pd.Timedelta(round(time[0] * 1e6), "us") if first else None
     return Reading(beats, "intervals", "ms", start, "rr")
 

@@ -14,6 +14,7 @@ from rhrvpy.io.tables._cells import Column, Numbers, Table, column_of
 from rhrvpy.io.tables._clock import Stamps
 from rhrvpy.io.tables._evidence import CONVINCING, Evidence, Meaning
 from rhrvpy.io.tables._labels import Labels
+from rhrvpy.io.tables._motion import known, typical
 from rhrvpy.io.tables._names import names_a_clock
 from rhrvpy.io.tables._tabular import beat_times, clock_of, milliseconds, timed
 from rhrvpy.io.tables._weighing import meanings, winner
@@ -94,11 +95,19 @@ class Frame:
         return any(each.kind == "intervals" and each.weight >= CONVINCING for each in self._found)
 
     def is_log(self) -> bool:
-        """Whether the rows come from a timer, beside a heart rate or a signal."""
+        """Whether the rows are samples of a heart rate or a signal, rather than beats."""
         evidence = self._evidence
+        if any(each.kind == "times" and each.weight for each in self._found) or not evidence.clocks:
+            return False
+        ticks = known(evidence.ticks(evidence.clocks[0]))
+        step = np.ptp(ticks) / max(ticks.size - 1, 1)
+        rates = [typical(column.floats) for column in evidence.usable if column.role == "rate"]
+        if rates and (
+            abs(step - 1) < 0.005 or abs(typical(np.diff(ticks)) * rates[0] / 60 - 1) > 0.15
+        ):
+            return True
         sampled = any(column.role in ("rate", "ecg", "signal") for column in evidence.usable)
-        beats = any(each.kind == "times" and each.weight for each in self._found)
-        return sampled and not beats and any(map(evidence.is_timer, evidence.clocks))
+        return sampled and any(map(evidence.is_timer, evidence.clocks))
 
     def meaning(self) -> Meaning:
         try:

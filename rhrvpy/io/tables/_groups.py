@@ -30,7 +30,7 @@ def selected(table: Table, rows: str) -> Table:
     if not (kept := cells == value.strip()).any():
         found = listed(dict.fromkeys(cells.tolist()))
         raise HRVError(f"no row has {value!r} in column {name!r}, only {found}")
-    own = [column.only(kept) for column in table.columns]
+    own = [column.at(np.flatnonzero(kept)) for column in table.columns]
     return replace(table, columns=[c for c in own if c.holds != "missing"], in_sheet=False)
 
 

@@ -17,10 +17,11 @@ _WORDS: dict[Role, str] = {
     "rate": "bpm hr nihr rate heartrate hf fc herzfrequenz",
     "intervals": "rr rri rrs rris rrinterval rrintervals rrms ibi ibis nn nni nns pp ppi bbi r2r "
     "interval intervals intervall intervalle intervalo intervalos intervallo interbeat period",
-    "subject": "subject subj participant patient person user animal record recording pid",
+    "subject": "subject subj participant participante patient person user animal pid proband vp "
+    "sujet sujeto record recording session file filename",
     "times": "time times timestamp timestamps datetime date t ts elapsed since onset clock utc "
-    "epoch beat beats beattime beattimes peak peaks rpeak rpeaks qrs zeit uhrzeit tiempo temps "
-    "tempo tijd",
+    "epoch beat beats beattime beattimes locs rlocs peak peaks rpeak rpeaks qrs zeit uhrzeit "
+    "tiempo temps tempo tijd",
     "ecg": "ecg ekg electrocardiogram",
     "signal": "ppg bvp pleth eda gsr emg eeg eog acc accel gyro temp temperature spo abp",
 }
@@ -44,7 +45,7 @@ _FRACTION = re.compile(
 )
 _MULTIPLE = re.compile(r"[(\[] ?[x×*]? ?(\d{1,3}(?:[.,]\d{1,6})?) ?(m?s) ?[)\]]")
 _NOT_OF_TIME = re.compile(r"(?<![a-z])(?:mmhg|kpa|[muµμ]v|ms\^?[2²])(?![a-z])|%|/ ?min", re.I)
-_OF_BEATS = frozenset(("beat", "beats", "peak", "peaks", "rpeak", "rpeaks", "qrs"))
+_OF_BEATS = frozenset(("beat", "beats", "locs", "rlocs", "peak", "peaks", "rpeak", "rpeaks", "qrs"))
 
 
 @lru_cache(maxsize=4096)
@@ -63,7 +64,13 @@ def role(name: str) -> Role | None:
     found = next((role for role, known in _ROLES.items() if own & known), None)
     if found in ("intervals", "times") and _NOT_OF_TIME.search(name):
         return "other"
-    return "subject" if own == {"id"} else found
+    return "subject" if own in ({"id"}, {"name"}) else found
+
+
+def is_unit(cell: str) -> bool:
+    """As in a row of units under the header."""
+    other = _NOT_OF_TIME.fullmatch(cell.strip("()[]")) or re.fullmatch(r"[hms:.()]{5,14}", cell)
+    return bool(other or (unit_in(cell) and len(cell) < 15 and role(cell) in (None, "rate")))
 
 
 def fraction_in(text: str) -> str | None:

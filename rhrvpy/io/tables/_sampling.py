@@ -20,7 +20,13 @@ _NAMED_RATE = re.compile(
     rf"|[ée]chantillonnage|campionamento)(?: ?[(\[]hz[)\]])?[ \t\"':=,;]{{1,40}}{_NUMBER}( ?khz)?",
     re.IGNORECASE,
 )
-_HERTZ = re.compile(rf"(?<![\d.]){_NUMBER}[ _]?(k)?(?:hz|hertz)(?![a-z])", re.IGNORECASE)
+# Filters have hertz too, so a bare frequency counts only where little else can be meant.
+_HERTZ = re.compile(
+    rf"(?:\b(?:recorded|sampled|acquired) at |^\W*(?:e[ck]g\w*|lead \w+)[ _(\[@]+|"
+    rf"^[^\d\n]*(?=[\d.,]+ hertz))"
+    rf"{_NUMBER}[ _]?(k)?(?:hz|hertz)(?![a-z])(?! ?[a-z])",
+    re.IGNORECASE | re.MULTILINE,
+)
 _PERIOD = re.compile(
     rf"(?<!\w )interval=\s*{_NUMBER} ?(m?)s|{_NUMBER} ?(m?)sec/sample", re.IGNORECASE
 )
@@ -34,9 +40,8 @@ def rate_in(text: str) -> float | None:
     if found := _PERIOD.search(text):
         period = float((found[1] or found[3]).replace(",", "."))
         return (1000 if found[2] or found[4] else 1) / period if period else None
-    # Filters have hertz too.
-    bare = re.sub(r"(?im)^.*(?:filter|pass|notch|mains|band).*$", "", text)
-    for pattern, place in ((_NAMED_RATE, text), (_HERTZ, bare)):
+    unfiltered = re.sub(r"(?im)^.*(?:filter|pass|notch|mains|band|cut).*$", "", text)
+    for pattern, place in ((_NAMED_RATE, text), (_HERTZ, unfiltered)):
         rates = {float(n.replace(",", ".")) * (1000 if k else 1) for n, k in pattern.findall(place)}
         if len(rates) == 1 and _RATES[0] <= (rate := rates.pop()) <= _RATES[1]:
             return rate

@@ -26,6 +26,7 @@ from rhrvpy.io.tables._groups import selected
 from rhrvpy.io.tables._labels import NOT_BEATS, Labels
 from rhrvpy.io.tables._motion import typical
 from rhrvpy.io.tables._names import seconds_in
+from rhrvpy.io.tables._packets import unpacked
 from rhrvpy.io.tables._sampling import placed, rate_in
 from rhrvpy.io.tables._units import check_stated
 from rhrvpy.io.tables._weighing import meaning_of
@@ -238,7 +239,7 @@ def _own_table(table: Table, options: Options) -> Reading | None:
 
 
 def read_table(table: Table, options: Options) -> Reading:
-    table = selected(table, options.rows) if options.rows else table
+    table = unpacked(selected(table, options.rows) if options.rows else table)
     if own := _own_table(table, options):
         return own
     if start := _session_start(table):

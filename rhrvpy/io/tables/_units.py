@@ -4,7 +4,7 @@ from rhrvpy._beats import unit_doubt
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Floats
 from rhrvpy.io._reading import Options, UnsettledError, unsettled
-from rhrvpy.io.tables._cells import Column, Table, all_grouped
+from rhrvpy.io.tables._cells import Column, Table
 from rhrvpy.io.tables._clock import unix_scale
 from rhrvpy.io.tables._motion import known, typical, whole
 from rhrvpy.io.tables._names import fraction_in, names_a_clock, names_beats, seconds_in, words
@@ -26,9 +26,14 @@ def unit_of(seconds: float) -> str:
     return {1.0: "s", 1e-3: "ms", 1e-6: "us"}.get(seconds) or f"1/{1 / seconds:.12g} s"
 
 
+def is_stated(column: Column, options: Options) -> bool:
+    """A rate may be meant for the ECGs of a folder, so it leaves a named unit alone."""
+    return bool(options.unit or (options.fs and not seconds_in(column.unit)))
+
+
 def given_unit(column: Column, table: Table, options: Options, kind: str) -> str | None:
     """The unit that the caller states, or else the file."""
-    if options.unit or options.fs:
+    if is_stated(column, options):
         return options.unit or f"1/{options.fs!r} s"
     unit = column.unit if whole(column.floats) or column.unit != "samples" else None
     if unit in (None, "samples") and whole(column.floats):
@@ -37,9 +42,6 @@ def given_unit(column: Column, table: Table, options: Options, kind: str) -> str
         if counts and (rate := rate_in(table.notes)):
             return f"1/{rate:.12g} s"
         return fraction_in(table.notes) or unit
-    if unit == "ms" and kind == "intervals" and typical(column.floats) < 3:
-        # 1,023 under "ms" has a mark between its thousands.
-        return "s" if any(all_grouped(column.text, mark) for mark in ",.") else unit
     return None if kind == "intervals" and unit in ("min", "h") else unit
 
 

@@ -14,7 +14,10 @@ from rhrvpy.io.tables._as_times import as_times
 from rhrvpy.io.tables._cells import Column
 from rhrvpy.io.tables._evidence import PLAUSIBLE, Evidence, Meaning, has_size_of_intervals
 from rhrvpy.io.tables._groups import column_called, several_measures, several_people
+from rhrvpy.io.tables._names import words
 from rhrvpy.io.tables._units import unit_for
+
+_PARTS = {"session", "record", "recording", "file", "filename", "name"}
 
 
 def _kinds(column: Column) -> tuple[str, ...]:
@@ -137,12 +140,28 @@ def _rivalry(rivals: list[Meaning]) -> HRVError:
     return unsettled(f"the columns {titles} could each be meant", "column", advice)
 
 
+def _check_not_reversed(evidence: Evidence) -> None:
+    for column in evidence.usable if len(evidence.usable) > 1 else []:
+        timed = column.holds == "clock" or column.role == "times" or not column.name
+        if timed and column.lines.size > 20 and _motion.rises(-evidence.ticks(column)[:9999]):
+            raise HRVError(
+                f"the times in column {column.title!r} only ever fall; sort the rows, oldest first"
+            )
+
+
 def winner(evidence: Evidence, found: list[Meaning]) -> Meaning:
     """The clear winner among `found`, which may still have an objection."""
+    _check_not_reversed(evidence)
     plausible = [each for each in found if each.weight >= PLAUSIBLE]
     doubted = [each.column for each in plausible[:1] or found if each.agreement != "exact"]
     if several := several_people(evidence.table) or several_measures(evidence.table, doubted):
-        if evidence.options.column is None or not plausible:
+        # One clock that runs through all the sessions can make them one recording.
+        joined = (
+            plausible
+            and plausible[0].clock
+            and _PARTS & set(words(several.doubt.split("names")[0]))
+        )
+        if not plausible or (evidence.options.column is None and not joined):
             raise several
         plausible[0] = plausible[0].with_caveat(f"{several.doubt}; they were read as one")
     if not plausible:

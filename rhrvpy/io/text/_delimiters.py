@@ -8,7 +8,7 @@ import numpy as np
 from rhrvpy._errors import HRVError
 from rhrvpy.io.tables._cells import cell_type
 from rhrvpy.io.tables._motion import rises
-from rhrvpy.io.tables._names import is_title, role, unit_in
+from rhrvpy.io.tables._names import is_title, is_unit, role, unit_in
 
 SPACES = " "
 """Any run of spaces and tabs."""
@@ -50,6 +50,8 @@ def _names_columns(line: str, mark: str) -> int:
     remark = not role(names[-1]) and (unit_in(names[-1]) or " " in names[-1])
     if len(names) == 2 and role(names[0]) and remark and f"{mark} " in line:
         return 0  # such as "RR, in seconds"
+    if len(names) == 2 and not role(names[0]) and names[0] and is_unit(names[1]):
+        return 0  # such as "Unit,µV"
     return len(names) if any(map(role, names)) or " " not in line else 0
 
 
@@ -71,6 +73,18 @@ def _unexplained(rows: list[str], delimiter: str) -> int:
     return sum(len(_DIGIT.findall(cell)) for cell in cells if cell_type(cell) == "text")
 
 
+def _commas_are_named(rows: list[str], head: list[str]) -> bool:
+    """A header that fits the commas makes any bars or semicolons part of a cell."""
+    widths = {row.count(",") + 1 for row in rows}
+    if len(widths) > 1 or any("\t" in row for row in rows):
+        return False
+    headers = (line for line in head[:30] if "," in line and not set(line) & set(";|"))
+    return any(
+        _names_columns(line, ",") in widths and "times" in map(role, line.split(","))
+        for line in headers
+    )
+
+
 def delimiters(rows: list[str], head: list[str]) -> list[str]:
     """Those that can be meant. `rows` are typical lines of data, and `head` all the first lines.
 
@@ -79,7 +93,7 @@ def delimiters(rows: list[str], head: list[str]) -> list[str]:
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\s]*', head[0], re.IGNORECASE):
         return [declared[1]]
     bare = [_QUOTED.sub("q", row) for row in rows]
-    for mark in ";|\t":
+    for mark in ";|\t" if not _commas_are_named(bare, head) else "":
         if 2 * sum(mark in row.strip(" ") for row in bare) > len(bare):
             padding = mark == "\t" and all(",\t" in row for row in bare)
             return ["," if padding else SPACES if mark == "\t" and _tabs_only_align(bare) else mark]
@@ -115,7 +129,7 @@ def _is_within_numbers(rows: list[str], mark: str) -> int:
     tails = np.array([int(each) for each in digits])
     if 2 * sum(pair[1] == "0" for pair in pairs) > len(pairs):  # intervals in seconds
         return int(not (((tails >= 1000) & (tails < 2000)).any() and tails.min() < 1000))
-    if not tails.any():
+    if not tails.any() or ({pair[1] for pair in pairs} == {"1"} and np.median(tails) < 500):
         return 1
     if len(pairs) >= 8 and rises(tails.astype(np.float64)):  # a count or a clock
         return -1 if tails.max() > 9 >= tails.min() or tails.max() > 999 else 0
@@ -125,12 +139,23 @@ def _is_within_numbers(rows: list[str], mark: str) -> int:
     return -1 if len(pairs) >= 8 and len({pair[1] for pair in pairs}) > 2 else 0
 
 
+def _header_in(head: list[str]) -> str:
+    """The last line with words above the numbers, a row of units aside."""
+    numeric = [at for at, line in enumerate(head) if re.fullmatch(r"[-+\d.,:eE T/]+", line)]
+    above = head[: numeric[min(3, len(numeric) - 1)]] if numeric else []
+    wordy = [
+        line.strip() for line in above if re.search(r"[^\W\d]", line) and not line[0].isdigit()
+    ]
+    named = [line for line in wordy if not all(map(is_unit, line.split(",")))]
+    return named[-1] if named else ""
+
+
 def weight_of(delimiter: str, head: list[str]) -> int:
     """The evidence of the text itself for a delimiter, against taking it for part of a number."""
     rows = [line.strip() for line in head if line.strip()[:1].isdigit()]
     if delimiter == NONE or not rows:
         return 0
     width = len(split(rows[-1], delimiter))
-    if delimiter == "," and any(_names_columns(line.strip(), ",") == width for line in head):
+    if delimiter == "," and _names_columns(_header_in(head), ",") == width:
         return 12
     return -4 * _is_within_numbers(rows, delimiter) if width == 2 else 0

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from rhrvpy._errors import HRVError
 from rhrvpy.io.tables._cells import VALUES, CellType, cell_type
-from rhrvpy.io.tables._names import is_title, role, unit_in
+from rhrvpy.io.tables._names import is_title, is_unit, role
 from rhrvpy.io.text._delimiters import SPACES, split
 
 # Such as 8l2, ~812, about 812, inf and #DIV/0!, but not Subject 12.
@@ -102,10 +102,7 @@ def column_names(above: list[str], written: list[str], delimiter: str, width: in
     if lines and (_is_setting(lines[-1], delimiter, width) or is_title(lines[-1])):
         return []
     rows = [_split_names(line, delimiter, width) for line in lines[-2:]]
-    if len(rows) == 2 and all(
-        name in ("", "-") or (unit_in(name) and len(name) < 15 and role(name) in (None, "rate"))
-        for name in rows[1]
-    ):
+    if len(rows) == 2 and all(name in ("", "-") or is_unit(name) for name in rows[1]):
         pairs = zip_longest(*rows, fillvalue="")
         rows = [[f"{name} {unit}".strip() if unit != "-" else name for name, unit in pairs]]
     if rows and not _is_title(rows[-1], width):

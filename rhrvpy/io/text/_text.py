@@ -20,12 +20,14 @@ from rhrvpy.io.tables._cells import (
     column_of,
     usual_type,
 )
+from rhrvpy.io.tables._names import names_a_clock, role
 from rhrvpy.io.text._delimiters import NONE, SPACES, delimiters, split, weight_of
 from rhrvpy.io.text._footer import without_footer
 from rhrvpy.io.text._header import column_names, first_data_line
 
 _HEAD = 400  # lines in which the data must begin
 _TYPICAL = 30  # lines from which the layout is judged
+_IN_A_PACKET = 4  # further intervals that a row may list
 _LONGEST_CELL = 5  # lines
 # A spreadsheet's #N/A or #DIV/0! is a cell, not a comment.
 _HASH = r"#(?!N/A|[A-Z/0]+[!?])"
@@ -237,7 +239,11 @@ class Text:
         above = self.written[:first]
         names = column_names(head[:first], above, delimiter, len(types))[:_MOST_COLUMNS]
         body = without_footer(self.content[sum(map(len, head[:first])) + first :], delimiter, types)
-        columns = _named(_body(body, first + 1, delimiter, max(len(types), len(names))), names)
+        width = max(len(types), len(names))
+        if len(names) > 1 and role(names[-1]) == "intervals" and any(map(names_a_clock, names)):
+            longer = sum(len(split(row, delimiter)) > len(names) for row in head[first:])
+            width += _IN_A_PACKET * (longer > 2)
+        columns = _named(_body(body, first + 1, delimiter, width), names)
         if not columns:
             raise HRVError("there are no rows of numbers or times")
         _check_no_summary(columns)
