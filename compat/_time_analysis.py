@@ -34,7 +34,7 @@ def CreateTimeAnalysis(
     bins = checked_bins("numofbins", numofbins)
     beats = intervals_of(HRVData, copy=False)
     warn_of_gaps_taken_for_intervals(beats, "Drop it with hrv.Beat = hrv.Beat.iloc[1:]")
-    found = time_domain(beats, size, width, bins)
+    found = time_domain(beats, size, width, bins).indices
     indices = {name: na_where_nan(found[name]) for name in RHRV_INDICES}
     if beats.time[0] + size >= beats.time[-1]:
         indices["SDNNIDX"] = 0.0

@@ -17,6 +17,7 @@ from rhrvpy._simulate import simulate
 from rhrvpy._table import from_rr
 from rhrvpy._version import __version__
 from rhrvpy.accessor import HRVAccessor
+from rhrvpy.analysis import Analysis, Protocol
 
 if _typing.TYPE_CHECKING:
     from rhrvpy.cohort import analyze_files
@@ -26,9 +27,11 @@ if _typing.TYPE_CHECKING:
     from rhrvpy.stats import compare_groups
 
 __all__ = [
+    "Analysis",
     "HRVAccessor",
     "HRVError",
     "HRVWarning",
+    "Protocol",
     "__version__",
     "analyze_files",
     "compare_groups",

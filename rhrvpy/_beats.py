@@ -1,12 +1,13 @@
 """A recording as arrays, and the intervals that each convention sees in it."""
 
-import math
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from rhrvpy._errors import HRVError, TooShortError, warn
+from rhrvpy._timeline import Spans, Timeline
 from rhrvpy._types import Convention, Floats, Mask
 
 MAX_BEATS = 10_000_000
@@ -38,18 +39,26 @@ class Intervals:
     first_is_copy: bool = False
     seams: Mask | None = None
     """Where separate stretches were joined: not even RHRV's differences cross these."""
+    timeline: Timeline | None = None
+    """Of the whole recording."""
+    bounds: tuple[float, float] | None = None
+    """Of the window or episode that these are the intervals of."""
 
-    def __getitem__(self, rows: slice | Mask) -> "Intervals":
-        """A part, as if it were the whole recording."""
+    def _part(self, rows: slice | Mask, bounds: tuple[float, float] | None) -> "Intervals":
         time = self.time[rows]
         has_first = bool(time.size) and time[0] == self.time[0]
         start = self.start if has_first else float(time[0]) if time.size else np.nan
         columns = time, self.rr[rows], self.hr[rows], self.adjacent[rows]
-        return Intervals(*columns, start, self.convention, self.first_is_copy and has_first)
+        copy = self.first_is_copy and has_first
+        return Intervals(*columns, start, self.convention, copy, None, self.timeline, bounds)
+
+    def __getitem__(self, rows: slice | Mask) -> "Intervals":
+        """A part, as if it were the whole recording."""
+        return self._part(rows, None)
 
     def between(self, start: float, end: float, *, closed: bool = False) -> "Intervals":
         stop = self.time.searchsorted(end, "right" if closed else "left")
-        return self[self.time.searchsorted(start) : stop]
+        return self._part(slice(self.time.searchsorted(start), stop), (start, end))
 
     def window_starts(self, length: float, step: float) -> Floats:
         """Of the whole windows from the first beat on."""
@@ -100,13 +109,11 @@ class Intervals:
         unbroken = run[:-lag] == run[lag:]
         return earlier[unbroken], later[unbroken]
 
-    def coverage(self) -> float:
-        """The fraction of the recording that lies outside gaps."""
-        if not self.time.size or self.time[-1] == self.start:
-            return np.nan
-        steps, lead = self.time[1:] - self.time[:-1], float(self.time[0]) - self.start
-        lost = math.fsum(steps[steps > GAP].tolist()) + lead * (lead > GAP)
-        return 1 - lost / (float(self.time[-1]) - self.start)
+    def shares(self) -> tuple[float, float]:
+        """Of the time: the share outside gaps, and the share that measured intervals fill."""
+        if self.timeline is None or not (self.bounds or self.time.size):
+            return np.nan, np.nan
+        return self.timeline.shares(*(self.bounds or (self.start, float(self.time[-1]))))
 
 
 @dataclass(frozen=True)
@@ -121,6 +128,8 @@ class Beats:
     """`rr` before any replacement or detrending: it tells where beats are missing."""
     from_rhrv: bool = False
     """The table is an ``HRVData.Beat``, whose first interval is a copy."""
+    replaced: Mask | None = None
+    """The rows whose interval is an estimate."""
 
     @classmethod
     def from_times(cls, time: Floats) -> Self:
@@ -128,8 +137,9 @@ class Beats:
         return cls(time, rr, rr)
 
     def __getitem__(self, rows: slice | Mask) -> Self:
-        return replace(
-            self, time=self.time[rows], rr=self.rr[rows], measured_rr=self.measured_rr[rows]
+        columns = self.time[rows], self.rr[rows], self.measured_rr[rows]
+        return type(self)(
+            *columns, self.from_rhrv, None if self.replaced is None else self.replaced[rows]
         )
 
     def follows_previous_row(self) -> Mask:
@@ -172,10 +182,23 @@ class Beats:
         first_is_copy = convention == "rhrv" and bool(
             np.isnan(self.rr[used][:1]).any() or (stored_copy and used[0])
         )
-        start = float(self.time[0]) if self.time.size else np.nan
-        return Intervals(
-            self.time[used], rr[used], hr[used], adjacent[used], start, convention, first_is_copy
+        start, time = float(self.time[0]) if self.time.size else np.nan, self.time[used]
+        timeline = (
+            Timeline(start, float(time[-1]), partial(self._absent, used)) if time.size else None
         )
+        columns = time, rr[used], hr[used], adjacent[used]
+        return Intervals(*columns, start, convention, first_is_copy, timeline=timeline)
+
+    def _absent(self, used: Mask) -> tuple[Spans, Spans]:
+        """The gaps; and all the time that no measured interval among `used` fills."""
+        ends, seconds = self.time[used], self.measured_rr[used] / 1000
+        before = np.append(self.time[0], ends[:-1])
+        counts = (
+            seconds <= GAP if self.replaced is None else (seconds <= GAP) & ~self.replaced[used]
+        )
+        resumes = np.where(counts, ends - seconds, ends)
+        gaps, holes = ends - before > GAP, resumes - before > HOLE
+        return (before[gaps], ends[gaps]), (before[holes], resumes[holes])
 
 
 def warn_of_gaps_taken_for_intervals(intervals: Intervals, remedy_for_first: str) -> None:
@@ -189,8 +212,8 @@ def warn_of_gaps_taken_for_intervals(intervals: Intervals, remedy_for_first: str
     longest = f"{intervals.rr.max() / 1000:.3g} s" if intervals.rr.max() < 1e6 else "over 1000 s"
     if long[-1] == 0:
         warn(
-            f"the first interval lasts {longest}. Cleaning does not judge it, and it inflates "
-            f"SDNN, rMSSD and other indices. {remedy_for_first}"
+            f"the first interval lasts {longest}. It inflates SDNN, rMSSD and other indices. "
+            f"{remedy_for_first}"
         )
     else:
         warn(

@@ -12,7 +12,7 @@ from rhrvpy.analysis import Source, source_of
 
 def with_gap_warning(intervals: Intervals, *, spectral: bool = False) -> Intervals:
     """A `spectral` analysis deals with the gaps of over 30 s itself."""
-    remedy = "Leave it out with clean(drop_first=True)"
+    remedy = "clean() takes it out, if drop_first=False is not stated"
     warn_of_gaps_taken_for_intervals(intervals.as_measured() if spectral else intervals, remedy)
     return intervals
 

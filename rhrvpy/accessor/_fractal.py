@@ -66,11 +66,8 @@ class FractalMethods(AccessorBase):
         """
         by_region = _checks.choice("method", method, ("classic", "confidence")) == "confidence"
         lag = _checks.integer("lag", lag)
-        return pd.Series(
-            poincare_indices(
-                with_gap_warning(self._intervals(convention, across_holes)), lag, by_region
-            )
-        )
+        intervals = with_gap_warning(self._intervals(convention, across_holes))
+        return pd.Series(poincare_indices(nonlinear.ellipse_of(intervals, lag, by_region)))
 
     def dfa(
         self,
@@ -130,7 +127,11 @@ class FractalMethods(AccessorBase):
         other arguments are those of `dfa`.
         """
         intervals = with_gap_warning(self._intervals(convention))
-        return pd.Series(nonlinear.dfa_alphas(intervals, break_point, scales, order, overlap))
+        return pd.Series(
+            nonlinear.dfa_alphas(
+                nonlinear.dfa_scalings(intervals, break_point, scales, order, overlap)
+            )
+        )
 
     def tma(
         self, window: int | None = None, trim: int | None = None, *, convention: Convention = "rhrv"

@@ -44,7 +44,7 @@ class NonlinearMethods(AccessorBase):
             ``DFA_alpha2``, as their own methods give them by default. One that cannot be computed
             is NaN, with a warning.
         """
-        return pd.Series(nonlinear_indices(self._heartbeats(convention)), dtype=float)
+        return pd.Series(nonlinear_indices(self._heartbeats(convention)).indices, dtype=float)
 
     def sample_entropy(
         self,

@@ -9,7 +9,7 @@ from rhrvpy._files import write_bytes
 from rhrvpy._types import Convention, PathLike, Step
 from rhrvpy.accessor._base import AccessorBase
 from rhrvpy.accessor._spectral import SpectrumMethod
-from rhrvpy.analysis import episode_spans
+from rhrvpy.analysis import Analysis, Protocol, Workings
 from rhrvpy.plot.canvas import Clock
 from rhrvpy.spectral import BandsLike, SpectrumOptions
 
@@ -61,23 +61,11 @@ class OutputMethods(AccessorBase):
         method, bands, convention, **options
             As for `frequency_domain`.
         """
-        from rhrvpy.analysis import Settings, prepare, step_arguments
-        from rhrvpy.report import Subject, checked_destination, write_report
-
-        path = checked_destination(path, (".html", ".htm"))
         spectrum: dict[str, Any] = {"method": method, "bands": bands, **options}
-        settings = Settings(
-            _checks.convention(convention),
-            clean=step_arguments("clean", clean),
-            detrend=step_arguments("detrend", detrend),
-            frequency_domain=spectrum,
+        protocol = Protocol(
+            convention=convention, clean=clean, detrend=detrend, frequency_domain=spectrum
         )
-        source = self._source()
-        spans = None if episodes is None else episode_spans(episodes, source.origin)
-        prepared = prepare(source.beats, source.labels(), settings)
-        write_report(
-            path, Subject(title, prepared, self._data.attrs, source.origin, spans), settings
-        )
+        Analysis(Workings.of(self._source(), protocol)).report(path, title=title, episodes=episodes)
 
     def to_text(self, path: PathLike, *, overwrite: bool = True) -> None:
         """Write the beats as text that ``rhrvpy.read`` and HRVAS load.

@@ -174,4 +174,4 @@ class Plots(NonlinearPlots):
     def groups(self, index: str, by: str = "group", *, ax: "Axes | None" = None) -> "Axes":
         """One index by group, for a table such as `rhrvpy.analyze_files` gives."""
         samples = grouped(self._data, by, [index])[index]
-        return distributions.groups(axes(ax, (4.5, 4)), samples, labelled(index, None))
+        return distributions.groups(axes(ax, (4.5, 4)), samples, labelled(index))

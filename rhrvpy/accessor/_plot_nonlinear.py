@@ -7,7 +7,7 @@ from rhrvpy import _checks
 from rhrvpy._types import Convention
 from rhrvpy.accessor import HRVAccessor
 from rhrvpy.accessor._base import AccessorBase
-from rhrvpy.nonlinear import Curves, Estimate, Fit, tma_components
+from rhrvpy.nonlinear import Curves, Estimate, Fit, dfa_scalings, tma_components
 from rhrvpy.plot import distributions, recording, scaling, timelines
 from rhrvpy.plot.canvas import SQUARE, WIDE, Clock, axes
 
@@ -52,7 +52,8 @@ class NonlinearPlots(AccessorBase):
         ax: "Axes | None" = None,
     ) -> "Axes":
         """The fluctuation by window size, with the fits of α1 and α2."""
-        return recording.dfa_alphas(axes(ax), self._intervals(convention), break_point, scales)
+        found = dfa_scalings(self._intervals(convention), break_point, scales)
+        return recording.dfa_alphas(axes(ax), found, convention)
 
     def time_lag(self, *args: Any, ax: "Axes | None" = None, **kwargs: Any) -> "Axes":
         """The autocorrelation or mutual information, with the lag chosen."""

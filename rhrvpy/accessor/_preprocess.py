@@ -12,7 +12,6 @@ from rhrvpy.accessor._base import AccessorBase
 from rhrvpy.preprocess import (
     ArtifactOptions,
     TrendOptions,
-    any_of,
     artifacts,
     clean,
     detrend,
@@ -31,14 +30,10 @@ class PreprocessMethods(AccessorBase):
         DataFrame
             Those rows of the beat table, under the input's index, with a ``reason``: the methods
             that flag each, the class by Lipponen and Tarvainen (ectopic, missed, extra, long,
-            short), or "label", "after label", "rate", "gap" or "last beat".
+            short), or "label", "after label", "rate", "gap", "first beat" or "last beat".
         """
         source = self._source()
-        reasons = artifacts(source.beats, source.labels(), method, options)
-        flagged = any_of(reasons, source.beats.time.size)
-        rows = np.flatnonzero(flagged)
-        why = [", ".join(name for name, flags in reasons.items() if flags[row]) for row in rows]
-        return source.own_rows(flagged, reason=pd.array(why, dtype="string"))
+        return source.flagged(artifacts(source.beats, source.labels(), method, options))
 
     def clean(
         self,
@@ -46,7 +41,8 @@ class PreprocessMethods(AccessorBase):
         replace: Literal["remove", "mean", "median", "spline"] = "remove",
         *,
         window: int | None = None,
-        drop_first: bool = False,
+        drop_first: bool | None = None,
+        judge_first: bool | None = None,
         **options: Unpack[ArtifactOptions],
     ) -> pd.DataFrame:
         """Remove or replace implausible intervals.
@@ -65,9 +61,14 @@ class PreprocessMethods(AccessorBase):
             Drop the row, or estimate its interval from the good ones. Beat times never move.
         window : int, optional
             Intervals around an artifact that the mean (9) or median (5) is taken from.
-        drop_first : bool
-            Also drop the first beat, as RHRVEasy does: RHRV's filter keeps a copy of the first
-            interval there, however long. With other methods, drop the first interval.
+        drop_first : bool, optional
+            By default the first beat goes if the first interval does. True drops it in any case;
+            with other methods than "rhrv", the interval too. False gives exactly FilterNIHR,
+            which keeps a copy of the first interval, however long.
+        judge_first : bool, optional
+            Whether RHRV's filter tests the first interval, against the limits and the intervals
+            after it. It does, unless ``drop_first=False``. False with ``drop_first=True`` is
+            exactly RHRVEasy.
         preset : {"human", "rat"}
             Limits of heart rate: 25 to 200 bpm, or 100 to 700. `minbpm` and `maxbpm` change them.
             They always apply to "rhrv", and to the other methods when one of the three is given.
@@ -82,9 +83,9 @@ class PreprocessMethods(AccessorBase):
             ``measured_rr`` holds the originals.
         """
         source = self._source()
-        beats, keep = clean(
+        beats, keep, _ = clean(
             source.beats, source.labels(), method, replace,
-            window=window, drop_first=drop_first, options=options,
+            window=window, drop_first=drop_first, judge_first=judge_first, options=options,
         )  # fmt: skip
         return source.table(beats, keep)
 

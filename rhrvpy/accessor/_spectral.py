@@ -5,6 +5,7 @@ from typing import Literal, Unpack
 import pandas as pd
 
 from rhrvpy import _checks, spectral
+from rhrvpy._beats import Intervals
 from rhrvpy._errors import HRVError
 from rhrvpy._types import Convention
 from rhrvpy.accessor._base import AccessorBase, with_gap_warning
@@ -15,7 +16,6 @@ from rhrvpy.spectral import (
     TimeFrequency,
     TimeFrequencyOptions,
     global_indices,
-    lf_hf_ratio,
     resolve_bands,
     spectral_slope,
     time_frequency,
@@ -34,6 +34,9 @@ def over_time(
 
 
 class SpectralMethods(AccessorBase):
+    def _for_spectra(self, convention: str) -> Intervals:
+        return with_gap_warning(self._intervals(convention), spectral=True)
+
     def psd(
         self,
         method: SpectrumMethod = "pgram",
@@ -64,11 +67,7 @@ class SpectralMethods(AccessorBase):
         Series
             Indexed by Hz. Its name gives the unit.
         """
-        found = spectral.spectrum(
-            with_gap_warning(self._intervals(convention), spectral=True), method, options
-        )
-        name = "power (ms²/Hz)" if found.calibrated else "power (RHRV's scaling)"
-        return pd.Series(found.density, index=pd.Index(found.freq, name="Hz"), name=name)
+        return spectral.spectrum(self._for_spectra(convention), method, options).as_series()
 
     def frequency_domain(
         self,
@@ -92,11 +91,11 @@ class SpectralMethods(AccessorBase):
         -------
         Series
             ``ULF``, ``VLF``, ``LF``, ``HF``, ``LFHF``, ``Total``, the percentages, normalised
-            powers and peak frequencies, and ``coverage``.
+            powers and peak frequencies, ``coverage`` and ``valid``.
         """
-        intervals = with_gap_warning(self._intervals(convention), spectral=True)
+        intervals = self._for_spectra(convention)
         resolved = resolve_bands(bands, convention)
-        return pd.Series(spectral.frequency_domain(intervals, method, resolved, options))
+        return pd.Series(spectral.frequency_domain(intervals, method, resolved, options).indices)
 
     def spectral_slope(
         self,
@@ -107,9 +106,7 @@ class SpectralMethods(AccessorBase):
         **options: Unpack[SpectrumOptions],
     ) -> float:
         """The exponent β of power ~ 1/f^β, over the part of `fit_range` (Hz) that `psd` has."""
-        found = spectral.spectrum(
-            with_gap_warning(self._intervals(convention), spectral=True), method, options
-        )
+        found = spectral.spectrum(self._for_spectra(convention), method, options)
         return spectral_slope(found.freq, found.density, *_checks.interval("fit_range", fit_range))[
             0
         ]
@@ -149,9 +146,8 @@ class SpectralMethods(AccessorBase):
         """
         source = self._source()
         found = over_time(source, method, bands, convention, options)
-        power = found.resolved(resolve_bands(bands, convention))
-        ratio = lf_hf_ratio(power["LF"], power["HF"])
-        return pd.DataFrame(power | {"LFHF": ratio}, index=source.index(found.time))
+        power = found.with_ratio(resolve_bands(bands, convention))
+        return pd.DataFrame(power, index=source.index(found.time))
 
     def spectrogram(
         self,

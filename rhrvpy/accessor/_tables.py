@@ -7,12 +7,24 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._beats import Intervals
-from rhrvpy._errors import HRVError, WarningTally
-from rhrvpy._types import Convention, Duration
+from rhrvpy._errors import HRVError, WarningTally, warn
+from rhrvpy._types import Convention, Duration, PathLike
 from rhrvpy.accessor._base import AccessorBase, with_gap_warning
 from rhrvpy.accessor._spectral import SpectrumMethod
-from rhrvpy.analysis import Recipe, episode_spans, inside_and_outside, pooled_indices, source_of
-from rhrvpy.spectral import BandsLike, SpectrumOptions, resolve_bands
+from rhrvpy.analysis import (
+    Analysis,
+    Measures,
+    Plan,
+    Protocol,
+    Side,
+    Workings,
+    as_protocol,
+    episode_spans,
+    inside_and_outside,
+    pooled_indices,
+    source_of,
+)
+from rhrvpy.spectral import BandsLike, SpectrumOptions
 from rhrvpy.time_domain import BIN_WIDTH, SEGMENT, time_domain
 
 Part = TypeVar("Part")
@@ -30,12 +42,26 @@ class SummaryOptions(SpectrumOptions, _TimeOptions, total=False):
     """Those of ``time_domain`` and ``frequency_domain``."""
 
 
-def _recipe(
-    method: str, bands: BandsLike, nonlinear: bool, convention: str, options: Any
-) -> Recipe:
+def _plan(
+    method: str,
+    bands: BandsLike,
+    nonlinear: bool,
+    convention: Any,
+    options: Any,
+    *,
+    segments: bool = True,
+) -> Plan:
     time = {name: options.pop(name) for name in _TimeOptions.__annotations__ if name in options}
-    resolved = resolve_bands(bands, _checks.convention(convention))
-    return Recipe.of(resolved, method, options, time, nonlinear)
+    protocol = Protocol(
+        convention=convention,
+        time_domain=time,
+        frequency_domain={"method": method, "bands": bands, **options},
+        nonlinear=_checks.flag("nonlinear", nonlinear),
+    )
+    plan = Plan(protocol, segments=segments)
+    for message in plan.warnings:
+        warn(message)
+    return plan
 
 
 def _rows(
@@ -49,6 +75,25 @@ def _rows(
 
 
 class TableMethods(AccessorBase):
+    def analyze(self, protocol: Protocol | PathLike | None = None) -> Analysis:
+        """Clean and analyse the beats by a protocol, and judge their quality.
+
+        Parameters
+        ----------
+        protocol : Protocol, str or path, optional
+            Or what `Protocol.load` takes: "rhrv" (the default), "rhrveasy", "task-force", "hrvas"
+            or a file. Its settings for reading play no part here.
+
+        Returns
+        -------
+        Analysis
+            With ``indices``, ``quality``, the cleaned ``beats``, the curves, and ``report(path)``.
+        """
+        workings = Workings.of(self._source(), as_protocol(protocol))
+        for message in workings.warnings:
+            warn(message)
+        return Analysis(workings)
+
     def time_domain(
         self,
         *,
@@ -81,7 +126,9 @@ class TableMethods(AccessorBase):
         """
         intervals = with_gap_warning(self._intervals(convention, across_holes))
         return pd.Series(
-            time_domain(intervals, _checks.seconds("segment", segment), bin_width, bins, nnx)
+            time_domain(
+                intervals, _checks.seconds("segment", segment), bin_width, bins, nnx
+            ).indices
         )
 
     def summary(
@@ -107,9 +154,11 @@ class TableMethods(AccessorBase):
         -------
         Series, or with `by` a DataFrame with a row a recording
         """
-        recipe = _recipe(method, bands, nonlinear, convention, options)
+        plan = _plan(method, bands, nonlinear, convention, options)
         if by is None:
-            return pd.Series(recipe.indices(with_gap_warning(self._intervals(convention))))
+            return pd.Series(
+                Measures(with_gap_warning(self._intervals(convention)), plan).indices()
+            )
         try:
             groups = self._data.groupby(by, observed=True, dropna=False)
         except KeyError as error:
@@ -118,7 +167,9 @@ class TableMethods(AccessorBase):
             raise HRVError("there are no beats to analyse")
 
         def analyse(group: tuple[Any, Any]) -> dict[str, float]:
-            return recipe.indices(with_gap_warning(source_of(group[1]).beats.intervals(convention)))
+            return Measures(
+                with_gap_warning(source_of(group[1]).beats.intervals(convention)), plan
+            ).indices()
 
         return _rows(groups, groups.size().index, "group", analyse)
 
@@ -150,7 +201,7 @@ class TableMethods(AccessorBase):
             which describe whole recordings, are left out.
         """
         options |= {} if welch_window is None else {"window": welch_window}
-        recipe = _recipe(method, bands, nonlinear, convention, {"segment": None, **options})
+        plan = _plan(method, bands, nonlinear, convention, options, segments=False)
         source, length = self._source(), _checks.seconds("window", window)
         intervals = with_gap_warning(source.beats.intervals(convention))
         starts = intervals.window_starts(
@@ -158,7 +209,7 @@ class TableMethods(AccessorBase):
         )
         parts = (intervals.between(start, start + length) for start in starts.tolist())
         return _rows(
-            parts, source.index(starts, "start"), "window", lambda part: _counted(part, recipe)
+            parts, source.index(starts, "start"), "window", lambda part: _counted(part, plan)
         )
 
     def by_episode(
@@ -190,17 +241,17 @@ class TableMethods(AccessorBase):
             A row an episode, under its own index; or rows indexed by ``tag`` and ``where``
             ("inside", "outside"). ``beats`` counts a row's intervals.
         """
-        recipe = _recipe(method, bands, nonlinear, convention, options)
+        plan = _plan(method, bands, nonlinear, convention, options)
         source = self._source()
         intervals = with_gap_warning(source.beats.intervals(convention))
         spans = episode_spans(episodes, source.origin)
         if not len(spans):
             raise HRVError("the table of episodes is empty")
         if _checks.choice("by", by, ("episode", "tag")) == "tag":
-            return _inside_and_outside(intervals, spans, recipe)
+            return _inside_and_outside(intervals, spans, plan)
         starts, ends = spans["start"].to_numpy(), spans["end"].to_numpy()
         parts = (intervals.between(*span, closed=True) for span in zip(starts, ends, strict=True))
-        table = _rows(parts, spans.index, "episode", lambda part: _counted(part, recipe))
+        table = _rows(parts, spans.index, "episode", lambda part: _counted(part, plan))
         known = {
             "tag": spans["tag"].array,
             "start": source.index(starts),
@@ -211,17 +262,17 @@ class TableMethods(AccessorBase):
         return table
 
 
-def _counted(part: Intervals, recipe: Recipe) -> dict[str, float]:
-    return {"beats": part.measured, **recipe.indices(part)}
+def _counted(part: Intervals, plan: Plan) -> dict[str, float]:
+    return {"beats": part.measured, **Measures(part, plan).indices()}
 
 
-def _inside_and_outside(intervals: Intervals, spans: pd.DataFrame, recipe: Recipe) -> pd.DataFrame:
+def _inside_and_outside(intervals: Intervals, spans: pd.DataFrame, plan: Plan) -> pd.DataFrame:
     selections = inside_and_outside(intervals, spans)
 
-    def analyse(selected: Any) -> dict[str, float]:
+    def analyse(side: Side) -> dict[str, float]:
         return {
-            "beats": intervals[selected].measured,
-            **pooled_indices(intervals, selected, recipe),
+            "beats": intervals[side.selected].measured,
+            **pooled_indices(intervals, side, plan),
         }
 
     index = pd.MultiIndex.from_tuples(list(selections), names=["tag", "where"])

@@ -1,179 +1,207 @@
-"""What is done to each recording of a batch."""
+"""One recording under one protocol: what the accessor, batches, the command and reports share."""
 
-import json
-from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
-import numpy as np
 import pandas as pd
 
-from rhrvpy import _checks
+from rhrvpy import io, nonlinear
 from rhrvpy._beats import Beats, warn_of_gaps_taken_for_intervals
-from rhrvpy._errors import HRVError, TooShortError, collect_warnings, warn
+from rhrvpy._errors import TooShortError, collect_warnings
 from rhrvpy._simulate import simulate
-from rhrvpy._types import Convention
-from rhrvpy._version import __version__
-from rhrvpy.analysis._recipe import Recipe
-from rhrvpy.io import read
-from rhrvpy.preprocess import clean, detrend
-from rhrvpy.spectral import BandsLike, is_calibrated, ratio_indices, resolve_bands, time_frequency
+from rhrvpy._types import PathLike
+from rhrvpy.analysis._catalogue import shown
+from rhrvpy.analysis._input import source_of
+from rhrvpy.analysis._measures import Measures, Plan
+from rhrvpy.analysis._prepared import Prepared
+from rhrvpy.analysis._protocol import Protocol
+from rhrvpy.analysis._quality import Quality, quality_of
+from rhrvpy.analysis._source import Source
 
 FACTS = ("format", "kind", "unit", "duration", "beats", "removed", "replaced")
 """The columns that describe a recording rather than its variability."""
+VERDICT = ("quality", "quality_reasons")
 
 
 @dataclass(frozen=True)
-class Settings:
-    """Each mapping holds the arguments of the accessor's method of that name; None skips a step."""
+class Workings:
+    """All that an `Analysis` holds, as arrays."""
 
-    convention: Convention = "rhrv"
-    read: Mapping[str, Any] = field(default_factory=dict)
-    clean: Mapping[str, Any] | None = field(default_factory=dict)
-    detrend: Mapping[str, Any] | None = None
-    time_domain: Mapping[str, Any] = field(default_factory=dict)
-    frequency_domain: Mapping[str, Any] = field(default_factory=dict)
-    time_frequency: Mapping[str, Any] | None = None
-    nonlinear: bool = False
-    tma: Mapping[str, Any] | None = None
+    source: Source
+    prepared: Prepared
+    measures: Measures
+    indices: dict[str, float]
+    quality: Quality
+    warnings: tuple[str, ...]
 
-    @property
-    def method(self) -> str:
-        return str(self.frequency_domain.get("method", "pgram"))
-
-    @property
-    def bands(self) -> BandsLike:
-        return self.frequency_domain.get("bands")
-
-    @property
-    def power_unit(self) -> str:
-        return "ms²" if is_calibrated(self.method, self.convention) else "RHRV scale"
-
-    @property
-    def convention_note(self) -> str:
-        named = {"rhrv": "RHRV 5.0.0's numbers", "standard": "the 1996 Task Force's definitions"}
-        power = "ms²" if self.power_unit == "ms²" else "RHRV's own scaling"
-        return (
-            f"Convention: {self.convention}, {named[self.convention]}. Power by {self.method}, in "
-            f"{power}."
+    @classmethod
+    def of(cls, source: Source, protocol: Protocol, warned: list[str] | None = None) -> Self:
+        """`warned` has the warnings that reading gave."""
+        convention = protocol.convention
+        with collect_warnings() as warnings:
+            prepared = Prepared.of(source.beats, source.labels(), protocol)
+            cleaned = prepared.cleaned.intervals(convention)
+            level = cleaned if prepared.trend is None else prepared.detrended.intervals(convention)
+            intervals = cleaned if (protocol.detrend or {}).get("only_spectra") else level
+            warn_of_gaps_taken_for_intervals(intervals, "Clean the beats, and let that judge it")
+            measures = Measures(intervals, Plan(protocol), level)
+            indices = measures.indices()
+        judged = cleaned.closed_up() if measures.plan.across_holes else cleaned
+        quality = quality_of(prepared, judged, protocol)
+        return cls(
+            source,
+            prepared,
+            measures,
+            indices,
+            quality,
+            (*(warned or ()), *measures.plan.warnings, *warnings),
         )
 
-    def recipe(self) -> Recipe:
-        spectrum = {k: v for k, v in self.frequency_domain.items() if k not in ("method", "bands")}
-        bands = resolve_bands(self.bands, self.convention)
-        return Recipe.of(bands, self.method, spectrum, self.time_domain, self.nonlinear)
+    def facts(self) -> dict[str, Any]:
+        raw, attrs = self.prepared.raw, self.source.rows.attrs
+        return {
+            **{name: attrs.get(name) or "" for name in FACTS[:3]},
+            "duration": float(raw.time[-1] - raw.time[0]),
+            "beats": raw.time.size,
+            "removed": raw.time.size - self.prepared.cleaned.time.size,
+            "replaced": self.prepared.replaced(),
+        }
 
-    def described(self) -> dict[str, Any]:
-        """As plain data, with the version whose defaults fill in the rest."""
-        plain = json.dumps(
-            asdict(self), default=lambda v: v.tolist() if hasattr(v, "tolist") else str(v)
-        )
-        return {"rhrvpy": __version__, **json.loads(plain)}
-
-
-def step_arguments(name: str, step: Any) -> dict[str, Any] | None:
-    if step is None or isinstance(step, bool):
-        return {} if step else None
-    if isinstance(step, str | list | tuple):
-        return {"method": step}
-    if not isinstance(step, Mapping):
-        raise HRVError(f"{name} must be True, False, a method or a dict of arguments, not {step!r}")
-    return dict(step)
+    def row(self) -> dict[str, Any]:
+        """Its row in a table of recordings."""
+        verdict = str(self.quality), "\n".join(self.quality.reasons) or None
+        return self.facts() | dict(zip(VERDICT, verdict, strict=True)) | self.indices
 
 
-def _split(arguments: Mapping[str, Any], *own: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    rest = dict(arguments)
-    return {name: rest.pop(name) for name in own if name in rest}, rest
+class Analysis:
+    """A recording's results under a protocol, as ``beats.hrv.analyze(protocol)`` gives them.
+
+    Nothing is computed twice. What the protocol does not ask for, such as `dfa`, is computed with
+    the defaults when it is first used. A curve is None where there is too little data for it.
+    """
+
+    def __init__(self, workings: Workings) -> None:
+        self._workings, self._measures = workings, workings.measures
+
+    @property
+    def protocol(self) -> Protocol:
+        return self._measures.plan.protocol
+
+    @property
+    def indices(self) -> "pd.Series[float]":
+        """Those that the protocol asks for."""
+        return pd.Series(self._workings.indices, dtype=float)
+
+    @property
+    def quality(self) -> Quality:
+        """The text "good", "doubtful" or "poor". Its ``reasons`` say why, and name the remedies."""
+        return self._workings.quality
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those that the analysis gave."""
+        return self._workings.warnings
+
+    @property
+    def beats(self) -> pd.DataFrame:
+        """The beat table after cleaning and any detrending."""
+        source, prepared = self._workings.source, self._workings.prepared
+        table = replace(source, rows=source.rows[prepared.kept]).table(prepared.detrended)
+        return table if prepared.trend is None else table.assign(trend=prepared.trend)
+
+    @property
+    def artifacts(self) -> pd.DataFrame:
+        """The rows that cleaning flagged, each with its ``reason``."""
+        return self._workings.source.flagged(self._workings.prepared.reasons)
+
+    @property
+    def histogram(self) -> "pd.Series[int] | None":
+        """The counts behind HRVi and TINN, indexed by the lower edge of each bin (ms)."""
+        if (found := self._measures.time_domain().histogram) is None:
+            return None
+        return pd.Series(found.counts, pd.Index(found.edges[:-1], name="ms"), name="intervals")
+
+    @property
+    def spectra(self) -> "dict[str, pd.Series[float] | None]":
+        """By method: the power density behind the bands, indexed by Hz."""
+        return {
+            method: found.spectrum and found.spectrum.as_series()
+            for method, found in self._measures.spectra().items()
+        }
+
+    @property
+    def power_bands(self) -> pd.DataFrame | None:
+        """Each band's power over time, as behind MeanLFHF and rLFHF."""
+        if (found := self._measures.over_time()[0]) is None:
+            return None
+        power = found.with_ratio(self._measures.plan.bands)
+        return pd.DataFrame(power, index=self._workings.source.index(found.time))
+
+    @property
+    def dfa(self) -> pd.DataFrame | None:
+        """The ``fluctuation`` and the ``fit`` behind the DFA exponents, by window size in beats."""
+        parts = [
+            pd.DataFrame({"fluctuation": each.fluctuation, "fit": each.fit}, each.sizes)
+            for each in self._measures.nonlinear().scalings.values()
+        ]
+        return pd.concat(parts).rename_axis("beats") if parts else None
+
+    def report(
+        self, path: PathLike, *, title: str | None = None, episodes: pd.DataFrame | None = None
+    ) -> None:
+        """Write one self-contained HTML page of quality, results, figures and methods.
+
+        Parameters
+        ----------
+        path : path
+        title : str, optional
+            By default the name of the page's file.
+        episodes : DataFrame, optional
+            Shaded in the figures, and compared inside against outside.
+        """
+        from rhrvpy.report import write_report
+
+        write_report(path, self._workings, title, episodes)
+
+    def _repr_html_(self) -> str:
+        from rhrvpy.report import notebook_view
+
+        return notebook_view(self._workings)
+
+    def __repr__(self) -> str:
+        plan, indices = self._measures.plan, self._workings.indices
+        names = [plan.name_of(name) for name in ("MeanHR", "SDNN", "rMSSD", "LFHF")]
+        values = ", ".join(f"{name} {shown(indices[name])}" for name in names)
+        reasons = "".join(f"\n  {reason}" for reason in self.quality.reasons)
+        beats = self._workings.prepared.raw.time.size
+        return f"<Analysis of {beats} beats: {values}; quality {self.quality}{reasons}>"
 
 
-@dataclass(frozen=True)
-class Prepared:
-    """A recording as it was read, and as it goes into the analyses."""
-
-    raw: Beats
-    kept: Any
-    """Which of the raw rows stay."""
-    cleaned: Beats
-    beats: Beats
-    trend: Any
-    labelled: bool
-
-
-def prepare(raw: Beats, labels: Any, settings: Settings) -> Prepared:
-    beats, kept, trend = raw, np.ones(raw.time.size, dtype=bool), None
-    if settings.clean is not None:
-        own, options = _split(settings.clean, "method", "replace", "window", "drop_first")
-        beats, kept = clean(raw, labels, **own, options=options)
-    if kept.size > 20 and kept.mean() < 0.05:
-        raise TooShortError(
-            f"cleaning leaves {kept.sum()} of {kept.size} beats, whose typical interval is "
-            f"{np.nanmedian(raw.rr):.0f} ms. Check the limits; rats need the preset 'rat'"
-        )
-    beats = cleaned = beats[kept]
-    if settings.detrend is not None:
-        own, options = _split(settings.detrend, "method")
-        beats, trend = detrend(cleaned, own.get("method", "smoothness_priors"), options)
-    return Prepared(raw, kept, cleaned, beats, trend, labels is not None)
-
-
-def indices_of(beats: Beats, settings: Settings) -> dict[str, float]:
-    intervals, recipe = beats.intervals(_checks.convention(settings.convention)), settings.recipe()
-    remedy = "Leave it out with --drop-first, or clean={'drop_first': True} in Python"
-    warn_of_gaps_taken_for_intervals(intervals, remedy)
-    indices = recipe.indices(intervals)
-    if settings.time_frequency is not None:
-        own, options = _split(settings.time_frequency, "method")
-        try:
-            over_time = time_frequency(
-                intervals, own.get("method", "fourier"), recipe.bands, options
-            )
-            indices |= ratio_indices(over_time)
-        except TooShortError as error:
-            warn(f"MeanLFHF and rLFHF are NaN: {error}")
-            indices |= dict.fromkeys(("MeanLFHF", "rLFHF"), np.nan)
-    if settings.tma is not None:
-        from rhrvpy.nonlinear import tma_indices
-
-        indices |= tma_indices(intervals, **settings.tma)
-    return indices
-
-
-def prepare_table(table: pd.DataFrame, settings: Settings) -> Prepared:
+def own_source(table: pd.DataFrame) -> Source:
     """`table` is one of this package's own, and so needs no checking."""
     time, rr = table["time"].to_numpy(), table["rr"].to_numpy()
-    measured = table["measured_rr"].to_numpy() if "measured_rr" in table else rr
-    return prepare(Beats(time, rr, measured), table.get("label"), settings)
+    if "measured_rr" not in table:
+        return Source(Beats(time, rr, rr), table, None)
+    return source_of(table)
 
 
-def facts_of(prepared: Prepared, attrs: Mapping[Any, Any]) -> dict[str, Any]:
-    raw, cleaned = prepared.raw, prepared.cleaned
-    return {
-        **{name: attrs.get(name) or "" for name in FACTS[:3]},
-        "duration": float(raw.time[-1] - raw.time[0]),
-        "beats": raw.time.size,
-        "removed": raw.time.size - cleaned.time.size,
-        "replaced": int((np.abs(cleaned.rr - raw.rr[prepared.kept]) > 0).sum()),
-    }
+def workings_of_file(path: PathLike, protocol: Protocol) -> Workings:
+    with collect_warnings() as warned:
+        source = own_source(io.read(path, **protocol.read))
+    return Workings.of(source, protocol, warned)
 
 
-def analyze_table(table: pd.DataFrame, settings: Settings) -> dict[str, Any]:
-    prepared = prepare_table(table, settings)
-    return facts_of(prepared, table.attrs) | indices_of(prepared.beats, settings)
-
-
-def analyze_file(settings: Settings, path: Path) -> dict[str, Any]:
-    return analyze_table(read(path, **settings.read), settings)
-
-
-def index_names(settings: Settings) -> list[str]:
+def index_names(protocol: Protocol) -> list[str]:
     """Found by a trial run, so that a wrong setting is one error and not one for every file."""
-    trial = simulate(6, seed=1, heart_rate=120)
+    trial = own_source(simulate(6, seed=1, heart_rate=120)).beats
     with collect_warnings():
+        io.checked_options(**protocol.read)
         with suppress(TooShortError):  # real recordings may be long enough
-            prepare_table(trial, settings)
-        try:
-            return list(indices_of(Beats.from_times(trial["time"].to_numpy()), settings))
-        except TypeError as error:
-            raise HRVError(f"a setting does not fit: {error}") from None
+            Prepared.of(trial, None, protocol)
+        intervals = trial.intervals(protocol.convention)
+        names = list(Measures(intervals, Plan(protocol.replace(nonlinear=False))).indices())
+        if protocol.nonlinear is not None:  # too few for the kernels, which take long to load
+            at = names.index("valid") + 1
+            names[at:at] = nonlinear.nonlinear_indices(intervals[:3], **protocol.nonlinear).indices
+    return names

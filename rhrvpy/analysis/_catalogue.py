@@ -49,7 +49,8 @@ _SECTIONS = {
         },
         "dLFHF": ("%", "distance between nLF and nHF"),
         **{f"peak{band}": ("Hz", f"highest peak in {band}") for band in ("ULF", "VLF", "LF", "HF")},
-        "coverage": ("", "fraction of the recording outside gaps"),
+        "coverage": ("", "fraction of the time outside gaps"),
+        "valid": ("", "fraction of the time that measured, kept intervals fill"),
     },
     "Time-frequency": {
         "MeanLFHF": ("", "mean of LF/HF over time"),
@@ -61,8 +62,8 @@ _SECTIONS = {
         "SD1SD2": ("", "SD1 over SD2"),
         "SampEn": ("", "sample entropy: higher is less regular"),
         "ApEn": ("", "approximate entropy: higher is less regular"),
-        "DFA_alpha1": ("", "fractal scaling over 4 to 16 beats"),
-        "DFA_alpha2": ("", "fractal scaling over 17 to 64 beats"),
+        "DFA_alpha1": ("", "short-term fractal scaling"),
+        "DFA_alpha2": ("", "long-term fractal scaling"),
         "TMA_LLE_low": ("1/beat", "Lyapunov exponent of the trimmed moving average"),
         "TMA_LLE_high": ("1/beat", "Lyapunov exponent of what that average leaves"),
         "TMA_LLE_ratio": ("", "the first over the second"),
@@ -76,15 +77,15 @@ INDICES = {
 HEADLINES = ("MeanHR", "SDNN", "rMSSD", "pNN50", "LF", "HF", "LFHF")
 
 
-def unit_of(name: str, power_unit: str) -> str:
-    unit = INDICES[name].unit if name in INDICES else ""
-    return power_unit if unit == POWER else unit
+def index_called(name: str) -> Index | None:
+    """Also by a name such as LF_burg, which says whose spectrum it is of."""
+    return INDICES.get(name) or INDICES.get(name.rpartition("_")[0])
 
 
-def labelled(name: str, power_unit: str | None) -> str:
-    """The name with its unit; None stands for a unit of power that is not known."""
-    unit = unit_of(name, power_unit or "")
-    return f"{name} ({unit})" if unit else name
+def labelled(name: str) -> str:
+    """The name with its unit, but for that of power, which only the protocol knows."""
+    entry = index_called(name)
+    return f"{name} ({entry.unit})" if entry and entry.unit not in ("", POWER) else name
 
 
 def shown(value: float) -> str:

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from rhrvpy._beats import GAP, HOLE, Beats, check_size, check_times, unit_doubt
+from rhrvpy._beats import GAP, HOLE, NO_VARIATION, Beats, check_size, check_times, unit_doubt
 from rhrvpy._errors import HRVError, warn
-from rhrvpy._types import Floats
+from rhrvpy._types import Floats, Mask
 from rhrvpy.analysis._source import Source, column, plain_name
 
 if TYPE_CHECKING:
@@ -105,6 +105,17 @@ def _warn_of_several_subjects(rows: pd.DataFrame) -> None:
             warn(f"the table has several of {found.name!r}, taken as one; see summary(by=)")
 
 
+def _replaced(change: Floats, rows: pd.DataFrame) -> Mask | None:
+    """Detrending changes every interval, by what `trend` says; replacing changes some."""
+    if not np.nan_to_num(change).any():
+        return None
+    if (trend := column(rows, "trend")) is not None and trend.dtype.kind == "f":
+        change = change + np.nan_to_num(trend.to_numpy(np.float64))
+        change -= np.nanmedian(change)
+    changed = np.abs(change) > NO_VARIATION
+    return changed if changed.mean() < 0.9 else None
+
+
 def _beat_table(rows: pd.DataFrame, times: "pd.Series[Any]", rr: "pd.Series[Any] | None") -> Source:
     time, origin = _seconds(times)
     check_times(time)
@@ -123,7 +134,8 @@ def _beat_table(rows: pd.DataFrame, times: "pd.Series[Any]", rr: "pd.Series[Any]
         stated, measured = _milliseconds(rr, "rr"), column(rows, "measured_rr")
         before = stated if measured is None else _milliseconds(measured, "measured_rr")
         before = np.where(np.isnan(before), stated, before)  # as concat leaves it for other tables
-        beats = Beats(time, stated, before, from_rhrv=column(rows, "nihr") is not None)
+        from_rhrv = column(rows, "nihr") is not None
+        beats = Beats(time, stated, before, from_rhrv, _replaced(stated - before, rows))
         _check_rr_against_times(beats)
     return Source(beats, rows, origin or _origin(rows, time), dated_by_time=origin is not None)
 

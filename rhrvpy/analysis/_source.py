@@ -9,6 +9,7 @@ import pandas as pd
 from rhrvpy._beats import Beats
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats, Mask
+from rhrvpy.preprocess import any_of
 
 _SECOND = pd.Timedelta(1, "s")
 _OWN_COLUMNS = ("time", "rr", "measured_rr")
@@ -62,14 +63,21 @@ class Source:
             table.index = self.index(beats.time, "datetime")
         return table if keep is None else table[keep].copy(deep=False)
 
-    def own_rows(self, chosen: Mask, **columns: Any) -> pd.DataFrame:
-        """Rows of the beat table that the input has too, under the input's index."""
+    def flagged(self, reasons: dict[str, Mask]) -> pd.DataFrame:
+        """The rows that have a reason, under the input's own index."""
+        chosen = any_of(reasons, self.beats.time.size)
+        rows = np.flatnonzero(chosen)
+        why = [", ".join(name for name, flags in reasons.items() if flags[row]) for row in rows]
         table = self._columns(self.beats)
         if self.dated_by_time and "datetime" not in (*table.columns, *table.index.names):
             table["datetime"] = self.index(self.beats.time).array
         if table.index[~chosen].isin(table.index[chosen]).any():
             warn("other rows share these labels, and drop would remove them too; use clean")
-        return table[chosen].assign(**columns).iloc[int(self.added_first and chosen[0]) :]
+        return (
+            table[chosen]
+            .assign(reason=pd.array(why, dtype="string"))
+            .iloc[int(self.added_first and chosen[0]) :]
+        )
 
 
 def plain_name(name: Any) -> str:

@@ -4,8 +4,9 @@ import argparse
 import re
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,22 +14,22 @@ import pandas as pd
 
 from rhrvpy._errors import HRVError
 from rhrvpy._optional import require
-from rhrvpy.analysis import Settings
-from rhrvpy.cli._settings import add_reading, add_settings
+from rhrvpy.analysis import Protocol
+from rhrvpy.cli._flags import add_protocol
+from rhrvpy.cli._reports import row_and_page
 from rhrvpy.cli._spelling import respelt
-from rhrvpy.cohort import Entry, Outcome, outcomes_of, table_of
+from rhrvpy.cohort import Entry, Outcome, Work, outcomes_of, table_of
 from rhrvpy.report import Tables, checked_destination, printable, write_tables
 
 
-def add_batch_arguments(parser: argparse.ArgumentParser) -> None:
+def add_batch_arguments(parser: argparse.ArgumentParser, protocol: str) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="write the results as .csv, .json or .xlsx"
     )
     parser.add_argument(
         "--report", nargs="?", const=True, metavar="FILE", help="write a self-contained HTML report"
     )
-    add_settings(parser)
-    add_reading(parser)
+    add_protocol(parser, protocol)
     group = parser.add_argument_group("batches")
     group.add_argument("--jobs", type=int, metavar="N", help="the most cores to use (default: all)")
     group.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster")
@@ -100,17 +101,25 @@ def without_own_output(found: list[Entry], options: argparse.Namespace) -> list[
 
 
 def analyzed(
-    found: list[Entry], settings: Settings, names: list[str], options: argparse.Namespace
+    found: list[Entry],
+    protocol: Protocol,
+    names: list[str],
+    options: argparse.Namespace,
+    pages: Mapping[Path, Path] | None = None,
 ) -> pd.DataFrame:
+    """`pages` says where each recording's report goes."""
     checkpoint = options.checkpoint or (_own_checkpoint(options) if len(found) > 1 else None)
+    work = Work(partial(row_and_page, pages), pages) if pages else None
     with _executor(options.scheduler) as executor:
-        outcomes, resumed = outcomes_of(found, settings, options.jobs, executor, checkpoint)
+        outcomes, resumed = outcomes_of(
+            found, protocol, options.jobs, executor, checkpoint, work=work
+        )
     if resumed:
         note(f"Took {resumed} finished recordings from {checkpoint}")
     outcomes = [
         Outcome(o.value, tuple(map(respelt, o.warnings)), respelt(o.error)) for o in outcomes
     ]
-    return table_of(found, outcomes, names, settings)
+    return table_of(found, outcomes, names, protocol)
 
 
 def report_failures(table: pd.DataFrame) -> int:

@@ -7,9 +7,9 @@ from pathlib import Path
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._files import as_path
-from rhrvpy.analysis import Settings, index_names
+from rhrvpy.analysis import Plan, Protocol, index_names
 from rhrvpy.cli import _batch, _reports, _text
-from rhrvpy.cli._settings import settings_of
+from rhrvpy.cli._flags import protocol_of, save_protocol
 from rhrvpy.cohort import entries, folder_name, tallied
 from rhrvpy.io import is_folder
 from rhrvpy.spectral import BAND_NAMES
@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--significance", type=float, default=0.05, metavar="P", help="default: 0.05"
     )
-    _batch.add_batch_arguments(parser)
+    _batch.add_batch_arguments(parser, "rhrv, with --drop-first")
 
 
 def _groups(given: list[str]) -> dict[str, Path]:
@@ -55,21 +55,25 @@ def _groups(given: list[str]) -> dict[str, Path]:
     )
 
 
-def _chosen(asked: str | None, names: list[str], settings: Settings) -> list[str]:
+def _chosen(asked: str | None, names: list[str], protocol: Protocol) -> list[str]:
     if asked:
         return [_checks.choice("--indices", name.strip(), names) for name in asked.split(",")]
-    plain, bands = index_names(Settings()), settings.recipe().bands
-    usual = [*RHRV_INDICES, *(band for band in BAND_NAMES if bands[band][0] < bands[band][1])]
-    return usual + [name for name in names if name not in plain]
+    plain, plan = index_names(Protocol()), Plan(protocol)
+    bands = [band for band in BAND_NAMES if plan.bands[band][0] < plan.bands[band][1]]
+    powers = [plan.name_of(band, method) for method in plan.spectra for band in bands]
+    added = [name for name in names if name not in plain and name.rpartition("_")[0] not in plain]
+    return [*RHRV_INDICES, *powers, *added]
 
 
 def run(options: argparse.Namespace) -> int:
-    settings, folders = settings_of(options, drop_first=True), _groups(options.folders)
+    protocol = protocol_of(options, Protocol(clean={"drop_first": True}))
+    folders = _groups(options.folders)
     checked_significance(options.significance)
-    page, names = _reports.destination(options, "rhrvpy-comparison"), index_names(settings)
-    indices = _chosen(options.indices, names, settings)
+    page, names = _reports.destination(options, "rhrvpy-comparison"), index_names(protocol)
+    indices = _chosen(options.indices, names, protocol)
+    save_protocol(options, protocol)
     table = _batch.analyzed(
-        _batch.without_own_output(entries(folders), options), settings, names, options
+        _batch.without_own_output(entries(folders), options), protocol, names, options
     )
     status, good = _batch.report_failures(table), table[table["error"].isna()]
     with collect_warnings() as warnings:
@@ -77,7 +81,7 @@ def run(options: argparse.Namespace) -> int:
             good, indices=indices, correction=options.correction, significance=options.significance
         )
     groups = describe_groups(grouped(good, "group", indices))
-    print(_text.comparison(tests, good, settings))
+    print(_text.comparison(tests, good, protocol))
     for message in [*tallied(table, "warnings"), *warnings]:
         _batch.note(_text.wrapped(message, "Warning: "))
     _batch.save(
@@ -89,6 +93,6 @@ def run(options: argparse.Namespace) -> int:
     if page:
         from rhrvpy.report import write_comparison
 
-        write_comparison(page, table, tests, settings)
+        write_comparison(page, table, tests, protocol)
         print(f"Wrote {page}")
     return status

@@ -3,11 +3,10 @@
 import argparse
 from pathlib import Path
 
-from rhrvpy._errors import collect_warnings
 from rhrvpy._simulate import simulate
-from rhrvpy.analysis import analyze_table, index_names, prepare_table
+from rhrvpy.analysis import Workings, index_names, own_source
 from rhrvpy.cli import _analyze, _batch, _reports
-from rhrvpy.cli._settings import add_settings, settings_of
+from rhrvpy.cli._flags import add_protocol, protocol_of, save_protocol
 from rhrvpy.cohort import Entry, Outcome, table_of
 
 _NAME = "Simulated recording (synthetic data, not from a person)"
@@ -25,22 +24,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="the HTML report (default: rhrvpy-demo.html)",
     )
-    add_settings(parser)
+    add_protocol(parser, "rhrv", reading=False)
 
 
 def run(options: argparse.Namespace) -> int:
-    settings = settings_of(options)
-    names, page = index_names(settings), _reports.destination(options, "rhrvpy-demo")
-    beats = simulate(30, seed=1, heart_rate=350 if options.preset == "rat" else 70, ectopic=0.005)
+    protocol = protocol_of(options)
+    names, page = index_names(protocol), _reports.destination(options, "rhrvpy-demo")
+    save_protocol(options, protocol)
+    rat = (protocol.clean or {}).get("preset") == "rat"
+    beats = simulate(30, seed=1, heart_rate=350 if rat else 70, ectopic=0.005)
     beats.attrs.update(format="simulated", kind="times", unit="s")
-    with collect_warnings() as warnings:
-        row = analyze_table(beats, settings)
-    table = table_of([Entry(Path(_NAME), "")], [Outcome(row, tuple(warnings))], names, settings)
-    _analyze.show(table, settings)
+    workings = Workings.of(own_source(beats), protocol)
+    outcome = Outcome(workings.row(), workings.warnings)
+    table = table_of([Entry(Path(_NAME), "")], [outcome], names, protocol)
+    _analyze.show(table, protocol)
     _batch.save(options, {"results": table}, table.attrs["settings"], complete=False)
     if page:
-        from rhrvpy.report import Subject, write_report
+        from rhrvpy.report import write_report
 
-        write_report(page, Subject(_NAME, prepare_table(beats, settings), beats.attrs), settings)
+        write_report(page, workings, _NAME)
         print(f"\nWrote {page}; open it in a browser")
     return 0

@@ -1,18 +1,19 @@
-"""``--report``: the pages of ``analyze``."""
+"""``--report``: the pages of ``analyze``, each written by the worker that has its beats."""
 
 import argparse
-from functools import partial
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
 
-from rhrvpy._errors import HRVError, collect_warnings
-from rhrvpy.analysis import Settings, prepare_table
-from rhrvpy.cli._batch import note
-from rhrvpy.cohort import run_batch, with_progress
-from rhrvpy.io import read
+from rhrvpy._errors import HRVError, warn
+from rhrvpy.analysis import Protocol
+from rhrvpy.cohort import Entry, analyzed_file
 from rhrvpy.report import checked_destination
+
+NO_REPORT = "no report: "
 
 
 def destination(options: argparse.Namespace, stem: str) -> Path | None:
@@ -24,43 +25,45 @@ def destination(options: argparse.Namespace, stem: str) -> Path | None:
     )
 
 
-def write_recording(settings: Settings, job: tuple[Path, Path]) -> None:
-    from rhrvpy.report import Subject, write_report
-
-    recording, page = job
-    with collect_warnings() as notes:
-        table = read(recording, **settings.read)
-        prepared = prepare_table(table, settings)
-    write_report(page, Subject(recording.name, prepared, table.attrs, notes=tuple(notes)), settings)
-
-
-def write_many(page: Path, table: pd.DataFrame, settings: Settings, n_jobs: int | None) -> int:
-    """Write an overview that links to a page for each recording; return the exit status."""
-    from rhrvpy.report import write_overview
-
-    folder = page.with_name(f"{page.stem}_recordings")
+def pages_for(found: list[Entry], page: Path) -> dict[Path, Path]:
+    """Each recording's own page. Several go into a folder beside the overview."""
+    if len(found) == 1:
+        return {found[0].file.absolute(): page.absolute()}
+    folder = page.with_name(f"{page.stem}_recordings").absolute()
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
         raise HRVError(f"{folder}: cannot be made: {error.strerror}") from None
-    files = {
-        at: Path(file) for at, file in enumerate(table["file"]) if pd.isna(table["error"].iloc[at])
+    return {
+        entry.file.absolute(): folder / f"{at + 1}-{entry.file.stem}.html"
+        for at, entry in enumerate(found)
     }
-    jobs = [
-        (file.absolute(), folder.absolute() / f"{at + 1}-{file.stem}.html")
-        for at, file in files.items()
+
+
+def row_and_page(pages: Mapping[Path, Path], protocol: Protocol, file: Path) -> dict[str, Any]:
+    from rhrvpy.report import write_report
+
+    workings = analyzed_file(protocol, file)
+    try:
+        write_report(pages[file], workings, file.name)
+    except HRVError as error:  # the numbers still stand
+        warn(f"{NO_REPORT}{error}")
+    return workings.row()
+
+
+def lack_pages(table: pd.DataFrame) -> "pd.Series[bool]":
+    return table["error"].notna() | table["warnings"].map(lambda text: NO_REPORT in str(text))
+
+
+def write_many(
+    page: Path, table: pd.DataFrame, protocol: Protocol, pages: Mapping[Path, Path]
+) -> None:
+    """Write an overview that links to each recording's page."""
+    from rhrvpy.report import write_overview
+
+    own = [pages[Path(file).absolute()] for file in table["file"]]
+    links = [
+        "" if lacking else quote(f"{each.parent.name}/{each.name}", errors="surrogateescape")
+        for each, lacking in zip(own, lack_pages(table), strict=True)
     ]
-    links, status = [""] * len(table), 0
-    for number, outcome in with_progress(
-        run_batch(partial(write_recording, settings), jobs, n_jobs), len(jobs), None
-    ):
-        recording, own = jobs[number]
-        if outcome.error:
-            note(f"rhrvpy: {recording}: no report: {outcome.error}")
-            status = 1
-        else:
-            links[list(files)[number]] = quote(
-                f"{folder.name}/{own.name}", errors="surrogateescape"
-            )
-    write_overview(page, table, settings, links)
-    return status
+    write_overview(page, table, protocol, links)

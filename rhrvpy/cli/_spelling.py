@@ -3,21 +3,9 @@
 import re
 import shlex
 
-_FLAGS = {"fs": "--sample-rate"} | {
-    name: f"--{name}"
-    for name in (
-        "kind",
-        "unit",
-        "column",
-        "sheet",
-        "channel",
-        "annotator",
-        "encoding",
-        "separator",
-        "rows",
-        "format",
-    )
-}
+from rhrvpy.analysis import STEPS
+
+_FLAGS = {option.name: option.flag for option in STEPS["read"].options}
 # After a space, and not within quotes, where a file's own text stands.
 _OPTION = re.compile(
     rf"""(?<= )'[^']*'|(?:(?<= )|^)({"|".join(_FLAGS)})="""

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from rhrvpy.analysis import INDICES, Settings, shown, shown_duration, unit_of
+from rhrvpy.analysis import Plan, Protocol, shown_duration
 from rhrvpy.report import cells, printable
 
 
@@ -26,35 +26,39 @@ def wrapped(message: str, lead: str = "") -> str:
     )
 
 
-def one_recording(row: Mapping[str, Any], settings: Settings) -> str:
+def one_recording(row: Mapping[str, Any], protocol: Protocol) -> str:
     cleaned = f"removed {row['removed']} beats ({row['removed'] / row['beats']:.2%})"
     cleaned += f", replaced {row['replaced']}" if row["replaced"] else ""
     length = f"{row['beats']} beats over {shown_duration(row['duration'])}"
     lines = [
         printable(row["file"]),
         f"Read: {cells.what_was_read(row)}; {length}.",
-        f"Cleaning: {'none' if settings.clean is None else cleaned}.",
-        settings.convention_note,
+        f"Cleaning: {'none' if protocol.clean is None else cleaned}.",
+        f"Quality: {row['quality'].upper() if row['quality'] != 'good' else 'good'}.",
+        *(wrapped(reason, "  - ") for reason in cells.reasons_in(row)),
+        (plan := Plan(protocol)).convention_note(),
     ]
-    names = [name for name in INDICES if name in row]
-    rows = [
-        [name, shown(row[name]), unit_of(name, settings.power_unit), INDICES[name].meaning]
-        for name in names
-    ]
-    section = ""
-    for name, line in zip(names, _aligned(cells.Cells([], rows, "<><<")), strict=True):
-        if INDICES[name].section != section:
-            lines += ["", section := INDICES[name].section]
-        lines.append(f"  {line}")
+    for section, content in cells.indices(row, plan).items():
+        lines += ["", section, *(f"  {line}" for line in _aligned(content))]
     return "\n".join(lines)
 
 
-def many_recordings(table: pd.DataFrame, settings: Settings) -> str:
-    lines = _aligned(cells.recordings(table, settings))
-    return "\n".join([*lines, "", settings.convention_note, "--out writes every index."])
+def _reasons(table: pd.DataFrame) -> list[str]:
+    return [wrapped(reason, "  - ") for reason in cells.reasons_by_file(table)]
 
 
-def comparison(tests: pd.DataFrame, table: pd.DataFrame, settings: Settings) -> str:
-    main, pairs = cells.comparison(tests, table, settings)
+def many_recordings(table: pd.DataFrame, protocol: Protocol) -> str:
+    lines, reasons = _aligned(cells.recordings(table, plan := Plan(protocol))), _reasons(table)
+    lines += ["", "Quality", *reasons] if reasons else []
+    return "\n".join([*lines, "", plan.convention_note(), "--out writes every index."])
+
+
+def comparison(tests: pd.DataFrame, table: pd.DataFrame, protocol: Protocol) -> str:
+    main, pairs = cells.comparison(tests, table, plan := Plan(protocol))
     lines = _aligned(main) + (["", "Post-hoc tests", *_aligned(pairs)] if pairs.rows else [])
-    return "\n".join([*lines, "", wrapped(cells.legend(tests)), settings.convention_note])
+    doubted = table[table["quality"] != "good"]
+    if len(doubted):
+        lines += ["", f"The tests include {len(doubted)} recordings that are not of good quality:"]
+    return "\n".join(
+        [*lines, *_reasons(table), "", wrapped(cells.legend(tests)), plan.convention_note()]
+    )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from rhrvpy._errors import HRVError
 from rhrvpy._files import write_bytes
-from rhrvpy.cli._settings import add_reading, arguments_of
+from rhrvpy.cli._flags import add_step, arguments_of
 from rhrvpy.report import checked_destination
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="FILE", help="also write the results, as .md or .json"
     )
-    add_reading(parser)
+    add_step(parser, "read")
 
 
 def _with_progress(results: Iterable["Result"], total: int) -> list["Result"]:

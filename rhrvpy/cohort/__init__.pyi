@@ -2,7 +2,9 @@ from ._batch import Outcome as Outcome
 from ._batch import one_dominates as one_dominates
 from ._batch import run_batch as run_batch
 from ._batch import with_progress as with_progress
+from ._files import Work as Work
 from ._files import analyze_files as analyze_files
+from ._files import analyzed_file as analyzed_file
 from ._files import outcomes_of as outcomes_of
 from ._files import table_of as table_of
 from ._files import tallied as tallied

@@ -1,50 +1,88 @@
 """Analysing many recordings."""
 
-import inspect
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import closing
 from functools import partial
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rhrvpy import _checks
 from rhrvpy._errors import WarningTally, warn
 from rhrvpy._types import Convention, PathLike, Step
-from rhrvpy.analysis import FACTS, Settings, analyze_file, index_names, step_arguments
+from rhrvpy.analysis import (
+    FACTS,
+    VERDICT,
+    Protocol,
+    Workings,
+    as_protocol,
+    described,
+    index_names,
+    workings_of_file,
+)
 from rhrvpy.cohort._batch import Outcome, run_batch, with_progress
 from rhrvpy.cohort._checkpoint import Checkpoint
 from rhrvpy.cohort._paths import Entry, Paths, entries
-from rhrvpy.io import read as read_file
+
+
+class _FromProtocol:
+    """The default of a setting, for which None already means that the step is left out."""
+
+    def __repr__(self) -> str:
+        return "<the protocol's>"
+
+
+_UNSTATED: Any = _FromProtocol()
+
+
+def analyzed_file(protocol: Protocol, file: Path) -> Workings:
+    workings = workings_of_file(file, protocol)
+    for message in workings.warnings:
+        warn(message)
+    return workings
+
+
+def analyze_file(protocol: Protocol, file: Path) -> dict[str, Any]:
+    return analyzed_file(protocol, file).row()
+
+
+class Work(NamedTuple):
+    """What to do with each file, if that is more than to analyse it."""
+
+    row: Callable[[Protocol, Path], dict[str, Any]]
+    makes: Mapping[Path, Path]
+    """The file that it writes for each recording. Without that, a recording is not finished."""
 
 
 def outcomes_of(
     found: list[Entry],
-    settings: Settings,
+    protocol: Protocol,
     n_jobs: int | None = None,
     executor: Any = None,
     checkpoint: PathLike | None = None,
     progress: bool | None = None,
+    *,
+    work: Work | None = None,
 ) -> tuple[list[Outcome], int]:
     """An outcome an entry, and how many of them the checkpoint had."""
     files = [entry.file.absolute() for entry in found]
     done = {at: Outcome(error=entry.problem) for at, entry in enumerate(found) if entry.problem}
-    journal = (
-        None
-        if checkpoint is None
-        else Checkpoint(checkpoint, json.dumps(settings.described(), sort_keys=True))
-    )
+    settings = json.dumps([described(protocol), work is not None], sort_keys=True)
+    journal = None if checkpoint is None else Checkpoint(checkpoint, settings)
     keys = [journal.key(file) for file in files] if journal else []
     resumed = {
         at: Outcome(*entry)
         for at, key in enumerate(keys)
-        if journal and (entry := journal.get(key))
+        if journal and (entry := journal.get(key)) and (not work or work.makes[files[at]].is_file())
     }
     done |= resumed
     pending = [at for at in range(len(found)) if at not in done]
     batch = run_batch(
-        partial(analyze_file, settings), [files[at] for at in pending], n_jobs, executor
+        partial(work.row if work else analyze_file, protocol),
+        [files[at] for at in pending],
+        n_jobs,
+        executor,
     )
     with closing(batch):  # type: ignore[type-var]
         for number, outcome in with_progress(batch, len(pending), progress):
@@ -55,7 +93,7 @@ def outcomes_of(
 
 
 def table_of(
-    found: list[Entry], outcomes: list[Outcome], names: list[str], settings: Settings
+    found: list[Entry], outcomes: list[Outcome], names: list[str], protocol: Protocol
 ) -> pd.DataFrame:
     def bare(message: str, entry: Entry) -> str:
         return message.removeprefix(f"{entry.file.absolute()}: ").removeprefix(f"{entry.file}: ")
@@ -70,26 +108,29 @@ def table_of(
         }
         for entry, outcome in zip(found, outcomes, strict=True)
     ]
-    table = pd.DataFrame(rows, columns=["file", "group", *FACTS, *names, "warnings", "error"])
+    table = pd.DataFrame(
+        rows, columns=["file", "group", *FACTS, *VERDICT, *names, "warnings", "error"]
+    )
     table = table.astype(
         dict.fromkeys(names, float) | dict.fromkeys(("beats", "removed", "replaced"), "Int64")
     )
-    table.attrs["settings"] = settings.described()
+    table.attrs["settings"] = described(protocol)
     return table
 
 
 def analyze_files(
     paths: Paths | Mapping[str, Paths],
     *,
-    convention: Convention = "rhrv",
-    read: Mapping[str, Any] | None = None,
-    clean: Step = True,
-    detrend: Step = False,
-    time_domain: Mapping[str, Any] | None = None,
-    frequency_domain: Step = None,
-    time_frequency: Step = False,
-    nonlinear: bool = False,
-    tma: Step = False,
+    protocol: Protocol | PathLike | Mapping[str, Any] | None = None,
+    convention: Convention = _UNSTATED,
+    read: Mapping[str, Any] | None = _UNSTATED,
+    clean: Step = _UNSTATED,
+    detrend: Step = _UNSTATED,
+    time_domain: Mapping[str, Any] | None = _UNSTATED,
+    frequency_domain: Step = _UNSTATED,
+    time_frequency: Step = _UNSTATED,
+    nonlinear: Mapping[str, Any] | bool = _UNSTATED,
+    tma: Step = _UNSTATED,
     n_jobs: int | None = None,
     executor: Any = None,
     checkpoint: PathLike | None = None,
@@ -101,14 +142,11 @@ def analyze_files(
     ----------
     paths : path, list of paths, or dict of group to paths
         Files, folders and glob patterns. Without a dict, a recording's group is its folder.
-    convention : {"rhrv", "standard"}
-    read : dict, optional
-        Arguments of `rhrvpy.read`, such as ``{"unit": "ms"}``.
-    clean, detrend, time_domain, frequency_domain, time_frequency, tma : bool, str or dict
-        Whether to take the step, or its method, or the arguments of the accessor's method of that
-        name (`tma_lyapunov` for `tma`). ``clean={"drop_first": True}`` gives RHRVEasy's numbers.
-    nonlinear : bool
-        Add the indices of ``hrv.nonlinear()``.
+    protocol : Protocol, str, path or dict, optional
+        Or what `Protocol.load` takes, or the ``attrs["settings"]`` of an earlier table. The
+        default is "rhrv": RHRV's filter and numbers.
+    convention, read, clean, detrend, time_domain, frequency_domain, time_frequency, nonlinear, tma
+        As for `Protocol`. Each one that is stated overrides the protocol's.
     n_jobs : int, optional
         The most cores to use.
     executor : concurrent.futures.Executor or dask.distributed.Client, optional
@@ -122,28 +160,19 @@ def analyze_files(
     Returns
     -------
     DataFrame
-        A row a recording: ``file``, ``group``, what was read and removed, the indices, and any
-        ``warnings`` and ``error``. A file that fails has NaN indices and stops nothing else.
+        A row a recording: ``file``, ``group``, what was read and removed, ``quality`` and
+        ``quality_reasons``, the indices, and any ``warnings`` and ``error``. A file that fails has
+        NaN indices and stops nothing else. ``attrs["settings"]`` holds the protocol.
     """
-    reading = step_arguments("read", read) or {}
-    for name in reading:
-        _checks.choice(
-            "an argument of read", name, list(inspect.signature(read_file).parameters)[1:]
-        )
-    settings = Settings(
-        _checks.convention(convention),
-        reading,
-        step_arguments("clean", clean),
-        step_arguments("detrend", detrend),
-        step_arguments("time_domain", time_domain) or {},
-        step_arguments("frequency_domain", frequency_domain) or {},
-        step_arguments("time_frequency", time_frequency),
-        _checks.flag("nonlinear", nonlinear),
-        step_arguments("tma", tma),
-    )
-    found, names = entries(paths), index_names(settings)
-    outcomes, _ = outcomes_of(found, settings, n_jobs, executor, checkpoint, progress)
-    table = table_of(found, outcomes, names, settings)
+    given = {
+        "convention": convention, "read": read, "clean": clean, "detrend": detrend,
+        "time_domain": time_domain, "frequency_domain": frequency_domain,
+        "time_frequency": time_frequency, "nonlinear": nonlinear, "tma": tma,
+    }  # fmt: skip
+    chosen = as_protocol(protocol).replace(**{k: v for k, v in given.items() if v is not _UNSTATED})
+    found, names = entries(paths), index_names(chosen)
+    outcomes, _ = outcomes_of(found, chosen, n_jobs, executor, checkpoint, progress)
+    table = table_of(found, outcomes, names, chosen)
     for message in tallied(table, "warnings") + tallied(table, "error"):
         warn(message)
     return table

@@ -4,6 +4,8 @@ from ._episode_files import episodes_in_text as episodes_in_text
 from ._episode_files import read_episodes as read_episodes
 from ._folders import companions as companions
 from ._folders import recordings_in as recordings_in
+from ._read import KINDS as KINDS
+from ._read import checked_options as checked_options
 from ._read import read as read
 from ._registry import FORMATS as FORMATS
 from ._storage import is_folder as is_folder
@@ -24,5 +26,4 @@ from .tables._clock import seconds_of_day as seconds_of_day
 from .tables._export import as_text as as_text
 from .tables._frames import Frame as Frame
 from .tables._frames import Placed as Placed
-from .text._delimiters import SEPARATORS as SEPARATORS
 from .text._first_column import first_column as first_column

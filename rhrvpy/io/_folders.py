@@ -17,7 +17,7 @@ _EMPATICA = ("ACC.csv", "BVP.csv", "EDA.csv", "HR.csv", "TEMP.csv", "info.txt", 
 
 
 def _is_clutter(name: str) -> bool:
-    return name.startswith((".", "~$")) or name.endswith("~") or name.lower() in _CLUTTER
+    return name.startswith((".", "~$")) or name.endswith(("~", ".toml")) or name.lower() in _CLUTTER
 
 
 def _signal_files(header: Path) -> list[Path]:

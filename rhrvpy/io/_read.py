@@ -1,6 +1,7 @@
 """Reading a recording from a file."""
 
 import re
+from collections.abc import Callable
 from typing import Any, Literal
 
 import pandas as pd
@@ -49,6 +50,24 @@ def _rows(value: Any) -> str | None:
     if (rows := optional_text("rows", value)) and "=" not in rows:
         raise HRVError(f"rows must name a column and a value, as 'ID=P01' does, not {value!r}")
     return rows
+
+
+def checked_options(**given: Any) -> Options:
+    """From the arguments of `read`."""
+
+    def checked(name: str, check: Callable[..., Any], *more: Any, **bounds: Any) -> Any:
+        return None if given.get(name) is None else check(name, given[name], *more, **bounds)
+
+    checked("format", _checks.choice, FORMATS)
+    return Options(
+        kind=checked("kind", _checks.choice, KINDS),
+        unit=_unit(given.get("unit")),
+        fs=checked("fs", _checks.number, above=0),
+        separator=_separator(given.get("separator")),
+        rows=_rows(given.get("rows")),
+        **{name: checked(name, name_or_position) for name in ("column", "sheet", "channel")},
+        **{name: checked(name, optional_text) for name in ("annotator", "encoding")},
+    )
 
 
 def read(
@@ -109,19 +128,10 @@ def read(
         ``start``: the Timestamp of 0 s, or None.
     """
     file = as_path(path)
-    options = Options(
-        kind=None if kind is None else _checks.choice("kind", kind, KINDS),
-        unit=_unit(unit),
-        column=name_or_position("column", column),
-        sheet=name_or_position("sheet", sheet),
-        channel=name_or_position("channel", channel),
-        annotator=optional_text("annotator", annotator),
-        fs=None if fs is None else _checks.number("fs", fs, above=0),
-        encoding=optional_text("encoding", encoding),
-        separator=_separator(separator),
-        rows=_rows(rows),
-    )
-    format = None if format is None else _checks.choice("format", format, FORMATS)
+    options = checked_options(
+        format=format, kind=kind, unit=unit, column=column, sheet=sheet, channel=channel,
+        annotator=annotator, fs=fs, encoding=encoding, separator=separator, rows=rows,
+    )  # fmt: skip
     with naming(str(file)):
         source = File(only_recording(file), options.encoding)
         format = format or format_of(source)

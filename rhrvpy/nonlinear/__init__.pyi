@@ -7,12 +7,13 @@ from ._correlation import entropy_curves as entropy_curves
 from ._correlation import entropy_plateaus as entropy_plateaus
 from ._denoise import rebuilt_times as rebuilt_times
 from ._denoise import reduce_noise as reduce_noise
+from ._dfa import Scaling as Scaling
 from ._dfa import checked_window_sizes as checked_window_sizes
 from ._dfa import dfa_alphas as dfa_alphas
+from ._dfa import dfa_scalings as dfa_scalings
 from ._dfa import dfa_series as dfa_series
 from ._dfa import fluctuation as fluctuation
 from ._dfa import scaling_exponent as scaling_exponent
-from ._dfa import split_sizes as split_sizes
 from ._distance_quantiles import RHRV_PROBABILITIES as RHRV_PROBABILITIES
 from ._distance_quantiles import distance_quantiles as distance_quantiles
 from ._distance_quantiles import fractal_dimension as fractal_dimension
@@ -23,6 +24,7 @@ from ._entropy import match_fractions as match_fractions
 from ._entropy import multiscale_entropy as multiscale_entropy
 from ._entropy import sample_entropy as sample_entropy
 from ._hurst import hurst as hurst
+from ._indices import Nonlinear as Nonlinear
 from ._indices import nonlinear_indices as nonlinear_indices
 from ._information import information_dimension as information_dimension
 from ._information import log_radii as log_radii
@@ -44,6 +46,7 @@ from ._parallel import thread_limit as thread_limit
 from ._poincare import Ellipse as Ellipse
 from ._poincare import classic_ellipse as classic_ellipse
 from ._poincare import confidence_ellipse as confidence_ellipse
+from ._poincare import ellipse_of as ellipse_of
 from ._poincare import poincare_indices as poincare_indices
 from ._rosenstein import Rosenstein as Rosenstein
 from ._rosenstein import rosenstein_exponent as rosenstein_exponent

@@ -2,7 +2,7 @@
 
 import math
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -93,23 +93,37 @@ def split_sizes(scales: Any, break_point: Any) -> tuple[Ints, Ints]:
     return sizes[sizes <= cut], sizes[sizes > cut]
 
 
-def dfa_alphas(
+class Scaling(NamedTuple):
+    """One exponent, with the fluctuations that it was fitted to and the fit."""
+
+    alpha: float
+    sizes: Ints
+    fluctuation: Floats
+    fit: Floats
+
+
+DFA_INDICES = ("DFA_alpha1", "DFA_alpha2")
+
+
+def dfa_scalings(
     intervals: Intervals,
     break_point: int = 16,
     scales: Any = (4, 64),
     order: int = 1,
     overlap: float = 0,
-) -> dict[str, float]:
-    """The exponents up to and above the break point; NaN, with a warning, if data is short."""
-    alphas = {}
-    for name, part in zip(
-        ("DFA_alpha1", "DFA_alpha2"), split_sizes(scales, break_point), strict=True
-    ):
+) -> dict[str, Scaling]:
+    """Up to and above the break point; left out, with a warning, if data is short."""
+    scalings = {}
+    for name, part in zip(DFA_INDICES, split_sizes(scales, break_point), strict=True):
         try:
             intervals.require(2 * part[-1], f"DFA with windows of up to {part[-1]}")
             found = fluctuation(dfa_series(intervals), part, order, overlap)
-            alphas[name] = scaling_exponent(part, found, part[0], part[-1])[0]
+            alpha, _, fit = scaling_exponent(part, found, part[0], part[-1])
+            scalings[name] = Scaling(alpha, part, found, fit)
         except TooShortError as error:
             warn(f"{name} is NaN: {error}")
-            alphas[name] = math.nan
-    return alphas
+    return scalings
+
+
+def dfa_alphas(scalings: dict[str, Scaling]) -> dict[str, float]:
+    return {name: scalings[name].alpha if name in scalings else math.nan for name in DFA_INDICES}

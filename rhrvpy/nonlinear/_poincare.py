@@ -52,14 +52,17 @@ def confidence_ellipse(intervals: Intervals, lag: int = 1) -> Ellipse:
     return Ellipse(sd1, sd2, (rmath.mean(earlier), rmath.mean(later)), angle)
 
 
-def poincare_indices(
-    intervals: Intervals, lag: int = 1, by_region: bool = False
-) -> dict[str, float]:
-    """SD1, SD2 and their ratio; NaN, with a warning, if there is too little data."""
+def ellipse_of(intervals: Intervals, lag: int = 1, by_region: bool = False) -> Ellipse | None:
+    """None, with a warning, if there is too little data."""
     try:
-        ellipse = (confidence_ellipse if by_region else classic_ellipse)(intervals, lag)
+        return (confidence_ellipse if by_region else classic_ellipse)(intervals, lag)
     except TooShortError as error:
         warn(f"SD1 and SD2 are NaN: {error}")
+        return None
+
+
+def poincare_indices(ellipse: Ellipse | None) -> dict[str, float]:
+    if ellipse is None:
         return dict.fromkeys(("SD1", "SD2", "SD1SD2"), math.nan)
     if flat := ellipse.sd2 < NO_VARIATION:
         warn("SD1SD2 is NaN: the intervals do not vary")

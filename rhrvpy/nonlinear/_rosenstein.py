@@ -12,6 +12,7 @@ from rhrvpy._types import Floats, Ints, Mask
 
 _FEWEST_PAIRS = 30
 _FEWEST_NEIGHBOURS = 10
+_RUN = 12  # values that must recur for a series to count as periodic
 _BATCH = 2**19  # candidate neighbours held at once
 _GOLDEN_RATIO = (1 + math.sqrt(5)) / 2  # its multiples spread evenly, modulo 1
 _ROUNDING = 0.0025  # ms: what beat times kept to a microsecond leave in the values
@@ -139,6 +140,24 @@ def _trimmed_mean_log(distances: Floats, keep: float) -> float:
     return float(np.log(np.partition(distances, count - 1)[:count]).mean())
 
 
+def _repeats_itself(levels: Floats) -> bool:
+    """Whether nearly every run of values comes again, and then goes on in the same way.
+
+    Such trajectories never part. Their nearest states that differ are other phases of the cycle,
+    whose distances say nothing of divergence.
+    """
+    distinct, codes = np.unique(levels, return_inverse=True)
+    if levels.size < 4 * _RUN or 2 * distinct.size > levels.size:
+        return False
+    runs = np.zeros(levels.size - _RUN, dtype=np.uint64)
+    for at in range(_RUN):  # a hash of each run
+        runs = runs * np.uint64(0x9E3779B97F4A7C15) + codes[at : at + runs.size].astype(np.uint64)
+    order = np.argsort(runs, kind="stable")
+    again, same_next = np.diff(runs[order]) == 0, np.diff(codes[_RUN:][order]) == 0
+    recurring = np.append(again, False) | np.append(False, again)
+    return bool(recurring.mean() > 0.8 and same_next[again].mean() > 0.97)
+
+
 def divergence(values: Floats, run: Ints, settings: Rosenstein) -> Floats:
     """The mean log distance (values in ms) between nearest neighbours after 0, 1, ... steps."""
     starts = _starts(run, settings)
@@ -150,6 +169,8 @@ def divergence(values: Floats, run: Ints, settings: Rosenstein) -> Floats:
     own, other = own[neighbour >= 0], own[neighbour[neighbour >= 0]]
     if np.unique(other[:, 0]).size < _FEWEST_NEIGHBOURS:  # one odd state would decide the result
         raise TooShortError("Rosenstein's exponent needs values that vary more than these")
+    if _repeats_itself(levels):
+        return np.zeros(settings.steps + 1)
     curve = []
     for step in range(settings.steps + 1):
         # Quantised trajectories can meet exactly, and 0 has no logarithm.

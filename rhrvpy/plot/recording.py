@@ -7,7 +7,7 @@ import numpy as np
 
 from rhrvpy import nonlinear, spectral, time_domain
 from rhrvpy._beats import Beats, Intervals
-from rhrvpy._errors import HRVError
+from rhrvpy._errors import HRVError, TooShortError
 from rhrvpy._types import Floats
 from rhrvpy.plot import distributions, scaling, spectra, timelines
 from rhrvpy.plot.canvas import Clock
@@ -92,11 +92,10 @@ def dfa_unit(convention: str) -> str:
     return "bpm" if convention == "rhrv" else "ms"
 
 
-def dfa_alphas(ax: Any, intervals: Intervals, break_point: int = 16, scales: Any = (4, 64)) -> Any:
-    sizes = np.concatenate(parts := nonlinear.split_sizes(scales, break_point))
-    found = nonlinear.fluctuation(nonlinear.dfa_series(intervals), sizes)
-    fits = [
-        (f"α{at}", *nonlinear.scaling_exponent(sizes, found, part[0], part[-1]))
-        for at, part in enumerate(parts, 1)
-    ]
-    return scaling.dfa(ax, sizes, found, dfa_unit(intervals.convention), fits)
+def dfa_alphas(ax: Any, scalings: Mapping[str, nonlinear.Scaling], convention: str) -> Any:
+    if not (parts := list(scalings.values())):
+        raise TooShortError("DFA needs more intervals, or intervals that vary")
+    fits = [(f"α{name[-1]}", each.alpha, each.sizes, each.fit) for name, each in scalings.items()]
+    sizes = np.concatenate([part.sizes for part in parts])
+    fluctuation = np.concatenate([part.fluctuation for part in parts])
+    return scaling.dfa(ax, sizes, fluctuation, dfa_unit(convention), fits)

@@ -1,16 +1,17 @@
 from ._adaptive_filter import FilterLimits as FilterLimits
 from ._adaptive_filter import adaptive_filter as adaptive_filter
-from ._artifacts import CLEANING_DEFAULTS as CLEANING_DEFAULTS
 from ._artifacts import CLEANING_METHODS as CLEANING_METHODS
 from ._artifacts import RATE_LIMITS as RATE_LIMITS
 from ._artifacts import ArtifactOptions as ArtifactOptions
 from ._artifacts import any_of as any_of
 from ._artifacts import artifacts as artifacts
-from ._artifacts import checked_methods as checked_methods
+from ._artifacts import cleaning_defaults as cleaning_defaults
 from ._artifacts import limits_apply as limits_apply
 from ._artifacts import limits_of as limits_of
 from ._clean import REPLACEMENTS as REPLACEMENTS
+from ._clean import Cleaning as Cleaning
 from ._clean import clean as clean
+from ._clean import judges_first as judges_first
 from ._detrend import TREND_METHODS as TREND_METHODS
 from ._detrend import TrendOptions as TrendOptions
 from ._detrend import detrend as detrend
@@ -23,3 +24,4 @@ from ._resample import interpolate as interpolate
 from ._resample import rate_to_rr as rate_to_rr
 from ._resample import resample as resample
 from ._resample import sample_times as sample_times
+from ._resample import warn_of_bridged_holes as warn_of_bridged_holes

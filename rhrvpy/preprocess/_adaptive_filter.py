@@ -52,6 +52,19 @@ def adaptive_filter(hr: Floats, limits: FilterLimits) -> Mask:
     return keep
 
 
+def first_passes(hr: Floats, limits: FilterLimits) -> bool:
+    """The filter's test for the first rate, which has only those after it to be held against."""
+    window, tolerance, min_bpm, max_bpm = limits
+    following = hr[1 : window + 1]
+    following = following[(following > min_bpm) & (following < max_bpm)]
+    if not min_bpm < hr[0] < max_bpm or not following.size:
+        return bool(min_bpm < hr[0] < max_bpm)
+    off_next, off_mean = (
+        100 * abs(hr[0] / other - 1) for other in (following[0], following.mean())
+    )
+    return bool(off_next < tolerance or off_mean < int(1.5 * tolerance))
+
+
 def _straying(hr: Floats, mean: Floats, window: int, tolerance: int) -> tuple[Ints, Floats, bool]:
     """The inner beats too far from the mean, their tolerances, and if rounding could matter."""
     blocks = (hr.size - 2) // window

@@ -10,7 +10,7 @@ from rhrvpy._beats import GAP, Beats
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Mask
 from rhrvpy.preprocess import _ectopic
-from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter
+from rhrvpy.preprocess._adaptive_filter import FilterLimits, adaptive_filter, first_passes
 
 CLEANING_METHODS = ("rhrv", "percent", "sd", "median", "lipponen")
 RATE_LIMITS = {"human": (25, 200), "rat": (100, 700)}
@@ -44,6 +44,12 @@ def checked_methods(method: str | Sequence[str], options: Mapping[str, Any]) -> 
     return methods
 
 
+def cleaning_defaults(methods: list[str]) -> dict[str, Any]:
+    """The options that these methods take. The limits' defaults depend on the preset."""
+    own = {name: value for name, value in CLEANING_DEFAULTS.items() if _OWNERS[name] in methods}
+    return own | {"preset": None, "minbpm": None, "maxbpm": None, "labels": True}
+
+
 def limits_apply(methods: list[str], options: Mapping[str, Any]) -> bool:
     return "rhrv" in methods or bool(options.keys() & {"minbpm", "maxbpm", "preset"})
 
@@ -61,11 +67,19 @@ def limits_of(options: Mapping[str, Any]) -> FilterLimits:
     )
 
 
-def _by_rhrv(beats: Beats, limits: FilterLimits) -> dict[str, Mask]:
+def first_interval(beats: Beats) -> int:
+    """Its row. Those before it hold nothing, or RHRV's copy of it."""
+    copied = beats.from_rhrv and beats.rr.size > 1 and beats.rr[0] == beats.rr[1]
+    return 1 if copied else int(np.argmax(~np.isnan(beats.rr)))
+
+
+def _by_rhrv(beats: Beats, limits: FilterLimits, judge_first: bool) -> dict[str, Mask]:
     hr = beats.rhrv_columns()[1]
     flagged, known = np.zeros(hr.size, dtype=bool), ~np.isnan(hr)
     flagged[known] = ~adaptive_filter(hr[known], limits)
     last = flagged & (np.cumsum(known) == known.sum())
+    if judge_first and known[first := first_interval(beats)]:
+        flagged[first] |= not first_passes(hr[first:][known[first:]], limits)
     return {"rhrv": flagged & ~last, "last beat": last}
 
 
@@ -84,15 +98,35 @@ def _by_label(beats: Beats, labels: Any) -> dict[str, Mask]:
 
 
 def artifacts(
-    beats: Beats, labels: Any, method: str | Sequence[str], options: Mapping[str, Any]
+    beats: Beats,
+    labels: Any,
+    method: str | Sequence[str],
+    options: Mapping[str, Any],
+    *,
+    judge_first: bool = True,
 ) -> dict[str, Mask]:
-    """The rows that each reason flags. Every test sees the recording as it was given."""
+    """The rows that each reason flags. Without `judge_first`, RHRV's filter is exactly RHRV's."""
+    reasons = _by_each_test(beats, labels, method, options, judge_first)
+    first, rows = first_interval(beats), np.arange(beats.time.size)
+    if judge_first and any(flags[first] for why, flags in reasons.items() if why != "last beat"):
+        reasons["first beat"] = rows < first
+    return reasons
+
+
+def _by_each_test(
+    beats: Beats,
+    labels: Any,
+    method: str | Sequence[str],
+    options: Mapping[str, Any],
+    judge_first: bool,
+) -> dict[str, Mask]:
+    """Every test sees the recording as it was given."""
     methods, limits = checked_methods(method, options), limits_of(options)
     reasons: dict[str, Mask] = {}
     if labels is not None and _checks.flag("labels", options.get("labels", True)):
         reasons |= _by_label(beats, labels)
     if "rhrv" in methods:
-        reasons |= _by_rhrv(beats, limits)
+        reasons |= _by_rhrv(beats, limits, judge_first)
     elif limits_apply(methods, options):
         rate = 60_000 / beats.rr
         reasons["rate"] = (rate <= limits.min_bpm) | (rate >= limits.max_bpm)

@@ -2,16 +2,16 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rhrvpy import _checks
-from rhrvpy._beats import GAP, Beats
+from rhrvpy._beats import GAP, NO_VARIATION, Beats
 from rhrvpy._errors import warn
 from rhrvpy._types import Floats, Mask
-from rhrvpy.preprocess._artifacts import any_of, artifacts
+from rhrvpy.preprocess._artifacts import any_of, artifacts, first_interval
 
 REPLACEMENTS = ("remove", "mean", "median", "spline")
 
@@ -38,6 +38,19 @@ def _warn_if_most_are_flagged(beats: Beats, flagged: Mask) -> None:
         warn(f"{flagged.mean():.0%} of the beats are flagged as artifacts; {advice}")
 
 
+def judges_first(drop_first: bool | None, judge_first: bool | None) -> bool:
+    return (
+        drop_first is not False if judge_first is None else _checks.flag("judge_first", judge_first)
+    )
+
+
+class Cleaning(NamedTuple):
+    beats: Beats
+    """All rows, with their new values."""
+    kept: Mask
+    reasons: dict[str, Mask]
+
+
 def clean(
     beats: Beats,
     labels: Any,
@@ -45,31 +58,39 @@ def clean(
     replace: str = "remove",
     *,
     window: int | None = None,
-    drop_first: bool = False,
+    drop_first: bool | None = None,
+    judge_first: bool | None = None,
     options: Mapping[str, Any],
-) -> tuple[Beats, Mask]:
-    """All rows with their new values, and which of them stay."""
+) -> Cleaning:
     replace = _checks.choice("replace", replace, REPLACEMENTS)
     window = {"mean": 9}.get(replace, 5) if window is None else window
     window = 2 * ((_checks.integer("window", window, at_least=3) - 1) // 2) + 1
-    reasons = artifacts(beats, labels, method, options)
+    drop_first = None if drop_first is None else _checks.flag("drop_first", drop_first)
+    reasons = artifacts(
+        beats, labels, method, options, judge_first=judges_first(drop_first, judge_first)
+    )
     flagged = any_of(reasons, beats.time.size)
     _warn_if_most_are_flagged(beats, flagged)
     keep, rr, measured = ~flagged, beats.rr.copy(), beats.measured_rr.copy()
     good = keep & (beats.rr <= 1000 * GAP)
+    replaced, first = beats.replaced, first_interval(beats)
     if replace != "remove" and good.sum() > 1:
         # Nothing can stand in for a gap, and RHRV drops the last beat without judging it.
         wanted = flagged & (beats.rr <= 1000 * GAP) & ~reasons.get("last beat", np.False_)
         rr[wanted] = _estimates(beats, good, wanted, replace, window)
         keep |= wanted
-    if _checks.flag("drop_first", drop_first):
-        # Only RHRV's filter judges the first interval, and it leaves a copy in the row before.
-        first = np.argmax(keep if "rhrv" in reasons else ~np.isnan(beats.rr))
-        keep[: first + 1] = False
+        keep[:first] |= wanted[first]
+        changed = np.abs(rr - beats.rr) > NO_VARIATION
+        replaced = changed if replaced is None else changed | replaced
+    if drop_first:
+        # RHRVEasy drops the row that holds RHRV's copy. The other methods have no such row.
+        keep[: max(first, 1) if "rhrv" in reasons else first + 1] = False
     elif "rhrv" in reasons and keep.size > 1 and keep[0] and not keep[1] and np.isnan(rr[0]):
         others = [
             flags[1] for reason, flags in reasons.items() if reason not in ("rhrv", "last beat")
         ]
         if not any(others):  # RHRV's copy of the first interval outlives the original
             rr[0] = measured[0] = beats.rhrv_columns()[0][0]
-    return dataclasses.replace(beats, rr=rr, measured_rr=measured), keep
+    return Cleaning(
+        dataclasses.replace(beats, rr=rr, measured_rr=measured, replaced=replaced), keep, reasons
+    )

@@ -7,11 +7,24 @@ from rhrvpy import rmath
 from rhrvpy._beats import NO_VARIATION
 from rhrvpy._types import Floats, Mask
 
+_OPENING = 100  # intervals: all that the verdict on the first depends on
+
+
+def _before_first(rr: Floats) -> float:
+    """A stand-in for the interval before the first: the usual one among the next."""
+    return float(np.median(rr[1:6]))
+
 
 def by_percent(rr: Floats, percent: float) -> Mask:
-    """More than `percent` away from the interval before."""
-    before = np.append(rr[:1], rr[:-1])
-    return np.abs(rr - before) > percent / 100 * before + NO_VARIATION
+    """More than `percent` away from the interval before; the first, from those after it."""
+
+    def far(values: Floats, before: Floats | float) -> Mask:
+        return np.abs(values - before) > percent / 100 * before + NO_VARIATION
+
+    flagged = far(rr, np.append(rr[:1], rr[:-1]))
+    if far(rr[:1], rr[1]) and far(rr[:1], usual := _before_first(rr)):
+        flagged[:2] = far(rr[:2], usual)
+    return flagged
 
 
 def by_deviation(rr: Floats, limit: float) -> Mask:
@@ -46,6 +59,13 @@ def _next_too(flags: Mask) -> Mask:
 
 def by_lipponen(rr: Floats) -> dict[str, Mask]:
     """Lipponen and Tarvainen's (2019) classes, each marking every interval that it spoils."""
+    led = _classes(np.append(_before_first(rr), rr[:_OPENING]))
+    if not any(flags[1] for flags in led.values()):
+        return _classes(rr)
+    return {name: flags[1:] for name, flags in _classes(np.append(_before_first(rr), rr)).items()}
+
+
+def _classes(rr: Floats) -> dict[str, Mask]:
     least = _least_spread(rr)
 
     def threshold(values: Floats) -> Floats:

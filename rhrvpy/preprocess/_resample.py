@@ -68,6 +68,16 @@ def describe_gaps(time: Floats) -> str | None:
     return f"{count} gaps of over {GAP:g} s without beats, the longest {where}"
 
 
+def warn_of_bridged_holes(intervals: Intervals) -> None:
+    """A line across a hole has next to no power, so the bands lose about the holes' share."""
+    covered, valid = intervals.shares()
+    if valid < 0.9 * covered:
+        warn(
+            f"{1 - valid / covered:.0%} of the time between gaps has no measured beats and is "
+            "bridged, which lowers LF and HF by up to as much; see the index valid"
+        )
+
+
 def interpolate(time: Floats, values: Floats, grid: Floats, method: str) -> Floats:
     """RHRV's two kinds of interpolation: "linear", or "spline" for the monotone one."""
     if method == "linear":

@@ -8,21 +8,17 @@ from typing import Any
 import pandas as pd
 
 from rhrvpy._types import PathLike
-from rhrvpy.analysis import INDICES, Settings, labelled
+from rhrvpy.analysis import INDICES, Plan, Protocol, index_called
 from rhrvpy.cohort import tallied
 from rhrvpy.plot import distributions
 from rhrvpy.report import cells
-from rhrvpy.report._methods import methods
-from rhrvpy.report._page import Section, Table, picture, write_page
+from rhrvpy.report._methods import methods_section
+from rhrvpy.report._page import Section, Table, write_page
+from rhrvpy.report._pictures import picture
 from rhrvpy.stats import grouped
 
 
-def _table(content: cells.Cells, links: Sequence[str] = ()) -> Table:
-    numeric = [at for at, side in enumerate(content.sides) if side == ">"]
-    return Table(content.rows, content.heading, numeric, links)
-
-
-def _recordings(table: pd.DataFrame, settings: Settings, links: Sequence[str] = ()) -> Section:
+def _recordings(table: pd.DataFrame, plan: Plan, links: Sequence[str] = ()) -> Section:
     # The page is for colleagues, who have no use for the paths on this computer.
     table = table.assign(
         file=[
@@ -35,20 +31,21 @@ def _recordings(table: pd.DataFrame, settings: Settings, links: Sequence[str] = 
         for file, error in zip(table["file"], table["error"], strict=True)
         if isinstance(error, str)
     ]
-    listing = _table(cells.recordings(table, settings), links)
+    listing = Table.of(cells.recordings(table, plan), links)
     return Section(
-        "Recordings", notes=failed + tallied(table, "warnings"), tables=[listing], layout="wide"
+        "Recordings",
+        notes=failed + cells.reasons_by_file(table) + tallied(table, "warnings"),
+        tables=[listing],
+        layout="wide",
     )
 
 
 def write_overview(
-    path: PathLike, table: pd.DataFrame, settings: Settings, links: Sequence[str]
+    path: PathLike, table: pd.DataFrame, protocol: Protocol, links: Sequence[str]
 ) -> None:
-    sections = [
-        _recordings(table, settings, links),
-        Section("Methods", methods(settings), layout="wide"),
-    ]
-    write_page(path, f"{len(table)} recordings", settings.convention_note, sections)
+    plan = Plan(protocol)
+    sections = [_recordings(table, plan, links), methods_section(plan)]
+    write_page(path, f"{len(table)} recordings", plan.convention_note(), sections)
 
 
 def _statistics(used: dict[str, Any], groups: int, count: int) -> str:
@@ -71,16 +68,17 @@ def _statistics(used: dict[str, Any], groups: int, count: int) -> str:
 
 
 def write_comparison(
-    path: PathLike, table: pd.DataFrame, tests: pd.DataFrame, settings: Settings
+    path: PathLike, table: pd.DataFrame, tests: pd.DataFrame, protocol: Protocol
 ) -> None:
     good, overall = table[table["error"].isna()], tests[~tests["post_hoc"]]
     samples = grouped(good, "group", list(overall["index"]))
-    main, pairs = cells.comparison(tests, good, settings)
+    main, pairs = cells.comparison(tests, good, plan := Plan(protocol))
     pictures = [
         picture(
-            f"{name}: {INDICES[name].meaning}.",
-            partial(distributions.groups, samples=own, ylabel=labelled(name, settings.power_unit)),
+            f"{name}: {(index_called(name) or INDICES[name]).meaning}.",
+            partial(distributions.groups, samples=own, ylabel=plan.labelled(name)),
             (3.3, 2.9),
+            measured=True,
         )
         for name, own in samples.items()
         if own
@@ -90,15 +88,19 @@ def write_comparison(
         tests.attrs["settings"], len(names), int(overall["p_value"].notna().sum())
     )
     sections = [
-        Section("Tests", cells.legend(tests), tables=[_table(main)], layout="wide"),
-        *([Section("Post-hoc tests", tables=[_table(pairs)], layout="wide")] if pairs.rows else []),
+        Section("Tests", cells.legend(tests), tables=[Table.of(main)], layout="wide"),
+        *(
+            [Section("Post-hoc tests", tables=[Table.of(pairs)], layout="wide")]
+            if pairs.rows
+            else []
+        ),
         Section(
             "Figures",
             "A dot is a recording; the box spans the quartiles.",
             pictures=pictures,
             layout="grid",
         ),
-        _recordings(table, settings),
-        Section("Methods", f"{methods(settings)} {statistics}", layout="wide"),
+        _recordings(table, plan),
+        methods_section(plan, more=statistics),
     ]
-    write_page(path, " against ".join(names), settings.convention_note, sections)
+    write_page(path, " against ".join(names), plan.convention_note(), sections)

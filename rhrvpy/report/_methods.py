@@ -1,13 +1,12 @@
 """The settings as a paragraph for a paper's methods."""
 
-import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from rhrvpy import _checks, preprocess, spectral
 from rhrvpy._version import __version__
-from rhrvpy.analysis import Settings
-from rhrvpy.time_domain import BIN_WIDTH, SEGMENT
+from rhrvpy.analysis import Plan, Protocol, as_toml, filled, methods_in
+from rhrvpy.report._page import Section
 
 _DETECTORS = {
     "rhrv": "RHRV's adaptive filter (running mean of {long} beats, initial tolerance {last}%)",
@@ -43,12 +42,9 @@ _OVER_TIME = {
 }
 
 
-def _filled(text: str, function: Callable[..., Any], given: Mapping[str, Any]) -> str:
-    """The sentence with the arguments given, and the function's defaults for the others."""
-    values = {
-        name: each.default for name, each in inspect.signature(function).parameters.items()
-    } | dict(given)
-    for name in ("window", "step"):
+def _worded(text: str, options: Mapping[str, Any]) -> str:
+    values = dict(options)
+    for name in ("window", "step", "segment"):
         if values.get(name) is not None:
             values[name] = _checks.seconds(name, values[name])
     if values.get("step", 0) is None:
@@ -62,108 +58,113 @@ def _filled(text: str, function: Callable[..., Any], given: Mapping[str, Any]) -
     )
 
 
-def _cleaning(arguments: Mapping[str, Any] | None, labelled: bool) -> Iterator[str]:
-    if arguments is None:
+def _cleaning(protocol: Protocol, labelled: bool) -> Iterator[str]:
+    if (stated := protocol.clean) is None:
         yield "The beats were analysed as given, with no further cleaning."
         return
-    methods, limits = (
-        preprocess.checked_methods(arguments.get("method", "rhrv"), {}),
-        preprocess.limits_of(arguments),
-    )
-    values = {**preprocess.CLEANING_DEFAULTS, **arguments}
-    tests = [_DETECTORS[name].format(**values) for name in methods]
-    if preprocess.limits_apply(methods, arguments):
+    methods, options = methods_in("clean", stated), filled(protocol, "clean")
+    tests = [_DETECTORS[name].format(**options) for name in methods]
+    if preprocess.limits_apply(methods, stated):
+        limits = preprocess.limits_of(stated)
         tests.append(f"a heart rate outside {limits.min_bpm}–{limits.max_bpm} bpm")
-    if labelled and arguments.get("labels", True):
+    if labelled and options["labels"]:
         tests.append("the recording's own beat labels")
     fate = {"remove": "removed", "spline": "replaced by cubic spline interpolation"}.get(
-        how := arguments.get("replace", "remove"), f"replaced by the {how} of their neighbours"
+        options["replace"], f"replaced by the {options['replace']} of their neighbours"
     )
     yield f"Artifacts were identified by {', or by '.join(tests)}, and {fate}."
-    if arguments.get("drop_first"):
+    if preprocess.judges_first(options["drop_first"], options["judge_first"]):
+        yield "The first interval was judged against those after it."
+    if options["drop_first"]:
         yield "The first beat was left out."
 
 
-def _spectrum(settings: Settings) -> Iterator[str]:
-    recipe = settings.recipe()
-    options = spectral.reaching(recipe.bands, recipe.method, recipe.spectrum_options)
-    in_ms = settings.power_unit == "ms²"
-    if recipe.method != "lomb":
-        how = {"linear": "linearly", "spline": "by a monotone spline", "cubic": "by a cubic spline"}
-        series, gaps = (
-            ("Intervals were", "left out")
-            if in_ms
-            else ("The heart rate was", "filled with the median rate")
-        )
-        way = how[options.get("interpolation") or ("cubic" if in_ms else "linear")]
-        yield (
-            f"{series} interpolated {way} at {options['fs']:g} Hz, and gaps of over 30 s were "
-            f"{gaps}."
-        )
-    estimator = _filled(_SPECTRA[recipe.method], spectral.SPECTRUM_METHODS[recipe.method], options)
-    further = ", ".join(
-        f"{name} = {options[name]}"
-        for name in ("spans", "pad", "n_fft", "n_freq", "oversample")
-        if name in options
-    )
-    edges = ", ".join(
-        f"{name} {low:g}–{high:g} Hz" for name, (low, high) in recipe.bands.items() if low < high
-    )
-    scale = "ms²" if in_ms else "RHRV's own scaling"
-    yield (
-        f"Power in the bands ({edges}) was estimated by "
-        f"{estimator}{further and f', with {further}'}, and is given in {scale}."
+def _trend(protocol: Protocol) -> str:
+    (name,), options = methods_in("detrend", protocol.detrend or {}), filled(protocol, "detrend")
+    where = "For the spectra, the" if options["only_spectra"] else "The"
+    return f"{where} trend was removed with {_worded(_TRENDS[name], options)}."
+
+
+def _time_domain(protocol: Protocol) -> str:
+    options = filled(protocol, "time_domain")
+    bins = "{bins} bins" if options["bins"] else "bins of {bin_width} ms"
+    across = "also" if protocol.convention == "rhrv" or options["across_holes"] else "not"
+    return _worded(
+        f"Time-domain indices used segments of {{segment}} s and a histogram with {bins}; "
+        f"successive differences were {across} taken across removed beats.",
+        options,
     )
 
 
-def methods(settings: Settings, *, labelled: bool = False) -> str:
+def _resampling(plan: Plan, method: str, options: Mapping[str, Any]) -> str:
+    in_ms = plan.power_unit(method) == "ms²"
+    how = {"linear": "linearly", "spline": "by a monotone spline", "cubic": "by a cubic spline"}
+    way = how[options.get("interpolation") or ("cubic" if in_ms else "linear")]
+    series = "Intervals were" if in_ms else "The heart rate was"
+    gaps = "left out" if in_ms else "filled with the median rate"
+    return (
+        f"{series} interpolated {way} at {options['fs']:g} Hz, and gaps of over 30 s were {gaps}."
+    )
+
+
+def _spectra(plan: Plan) -> Iterator[str]:
+    resamplings, estimators = [], []
+    for method, stated in plan.spectra.items():
+        options = spectral.reaching(plan.bands, method, stated)
+        resamplings += [] if method == "lomb" else [_resampling(plan, method, options)]
+        named = ("spans", "pad", "n_fft", "n_freq", "oversample")
+        further = ", ".join(f"{name} = {options[name]}" for name in named if name in options)
+        text = _worded(_SPECTRA[method], filled(plan.protocol, "frequency_domain", method))
+        scale = "ms²" if plan.power_unit(method) == "ms²" else "RHRV's own scaling"
+        estimators.append(f"by {text}{further and f', with {further}'}, in {scale}")
+    edges = (
+        f"{name} {low:g}–{high:g} Hz" for name, (low, high) in plan.bands.items() if low < high
+    )
+    yield from dict.fromkeys(resamplings)
+    yield f"Power in the bands ({', '.join(edges)}) was estimated {'; and '.join(estimators)}."
+
+
+def _nonlinear(protocol: Protocol) -> str:
+    options = filled(protocol, "nonlinear")
+    series = "the heart rate" if protocol.convention == "rhrv" else "the intervals"
+    (low, high), cut = options["scales"], options["break_point"]
+    return (
+        f"Sample and approximate entropy used m = {options['m']} and r = {options['r']:g} SD, and "
+        f"detrended fluctuation analysis of {series} used windows of {low}–{cut} (α1) and "
+        f"{cut + 1}–{high} (α2) beats."
+    )
+
+
+def _sentences(plan: Plan, protocol: Protocol, labelled: bool) -> Iterator[str]:
     definitions = {
         "rhrv": "as in the R package RHRV 5.0.0",
         "standard": "by the definitions of the 1996 Task Force",
     }
-    sentences = [
-        f"Heart rate variability was analysed with rhrvpy {__version__}, "
-        f"{definitions[settings.convention]}."
-    ]
-    sentences += _cleaning(settings.clean, labelled)
-    if settings.detrend is not None:
-        name = settings.detrend.get("method", "smoothness_priors")
-        sentences.append(
-            "The trend was removed with "
-            f"{_filled(_TRENDS[name], preprocess.TREND_METHODS[name], settings.detrend)}."
-        )
-    time = settings.recipe().time_options
-    bins = (
-        f"{time['bins']} bins"
-        if time.get("bins")
-        else f"bins of {time.get('bin_width', BIN_WIDTH):g} ms"
-    )
-    across = settings.convention == "rhrv" or settings.time_domain.get("across_holes")
-    sentences.append(
-        f"Time-domain indices used segments of {time.get('segment', SEGMENT):g} s and "
-        f"a histogram with {bins}; "
-        f"successive differences were {'also' if across else 'not'} taken across removed beats."
-    )
-    sentences += _spectrum(settings)
-    if settings.time_frequency is not None:
-        name = settings.time_frequency.get("method", "fourier")
-        how = _filled(
-            _OVER_TIME[name], spectral.TIME_FREQUENCY_METHODS[name], settings.time_frequency
-        )
-        sentences.append(f"Power over time was found by {how}.")
-    if settings.nonlinear:
-        series = "the heart rate" if settings.convention == "rhrv" else "the intervals"
-        sentences.append(
-            "Sample and approximate entropy used m = 2 and r = 0.2 SD, and detrended fluctuation "
-            f"analysis of {series} used windows of 4–16 (α1) and 17–64 (α2) beats."
-        )
-    if settings.tma is not None:
-        stated = (
-            ", ".join(f"{name} {value}" for name, value in settings.tma.items())
-            or "default settings"
-        )
-        sentences.append(
+    defined = definitions[protocol.convention]
+    yield f"Heart rate variability was analysed with rhrvpy {__version__}, {defined}."
+    yield from _cleaning(protocol, labelled)
+    if protocol.detrend is not None:
+        yield _trend(protocol)
+    yield _time_domain(protocol)
+    yield from _spectra(plan)
+    if protocol.time_frequency is not None:
+        (name,) = methods_in("time_frequency", protocol.time_frequency)
+        how = _worded(_OVER_TIME[name], filled(protocol, "time_frequency"))
+        yield f"Power over time was found by {how}."
+    if protocol.nonlinear is not None:
+        yield _nonlinear(protocol)
+    if protocol.tma is not None:
+        stated = ", ".join(f"{name} {value}" for name, value in protocol.tma.items())
+        yield (
             "Lyapunov exponents of the trimmed moving average and its remainder were found by "
-            f"Rosenstein's method ({stated})."
+            f"Rosenstein's method ({stated or 'default settings'})."
         )
-    return " ".join(sentences)
+
+
+def methods_section(
+    plan: Plan, shown: Protocol | None = None, *, labelled: bool = False, more: str = ""
+) -> Section:
+    """`shown` has the further steps that a page takes of its own accord."""
+    text = " ".join([*_sentences(plan, shown or plan.protocol, labelled), more]).strip()
+    protocol = as_toml(plan.protocol, explained=False)
+    return Section("Methods", text, protocol=protocol, layout="wide")

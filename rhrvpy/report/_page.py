@@ -1,24 +1,17 @@
 """The parts that pages are made of, and their rendering."""
 
-import base64
-import io
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from rhrvpy._errors import TooShortError, collect_warnings
 from rhrvpy._files import write_bytes
 from rhrvpy._types import PathLike
 from rhrvpy._version import __version__
+from rhrvpy.analysis import Quality
 from rhrvpy.report._export import printable
-
-
-@dataclass(frozen=True)
-class Picture:
-    caption: str
-    png: str = ""
-    """In base 64; empty if it could not be drawn, which the caption then explains."""
+from rhrvpy.report._pictures import Picture
+from rhrvpy.report.cells import Cells
 
 
 @dataclass(frozen=True)
@@ -30,43 +23,42 @@ class Table:
     links: Sequence[str] = ()
     """Where each row's first cell leads."""
 
+    @classmethod
+    def of(cls, content: Cells, links: Sequence[str] = ()) -> Self:
+        numeric = [at for at, side in enumerate(content.sides) if side == ">"]
+        return cls(content.rows, content.heading, numeric, links)
+
 
 @dataclass(frozen=True)
 class Section:
     title: str
     text: str = ""
     facts: Sequence[tuple[str, str]] = ()
-    indices: Sequence[tuple[str, str, str, str]] = ()
-    """Name, value, unit and meaning."""
+    indices: Cells | None = None
+    """A row has a name, one or more values, a unit and a meaning."""
     tables: Sequence[Table] = ()
     pictures: Sequence[Picture] = ()
     notes: Sequence[str] = field(default=())
+    protocol: str = ""
+    """As TOML."""
     layout: str = "beside"
     """Of the pictures: "beside" the indices, "wide", as a "pair" under them, or in a "grid"."""
 
 
-def picture(
-    caption: str, draw: Callable[[Any], Any], size: tuple[float, float] = (6.2, 3.3)
-) -> Picture:
-    """Drawn without pyplot, so that the user's figures and backend are left alone."""
-    from matplotlib.figure import Figure
-
-    figure, content = Figure(figsize=size, layout="constrained"), io.BytesIO()
-    try:
-        with collect_warnings():  # the indices have already given them
-            draw(figure.add_subplot())
-    except TooShortError as error:
-        return Picture(f"No figure here: {error}.")
-    figure.savefig(content, format="png", dpi=170, metadata={"Software": None})
-    return Picture(caption, base64.b64encode(content.getvalue()).decode())
-
-
-def write_page(path: PathLike, title: str, lead: str, sections: Sequence[Section]) -> None:
+def rendered(template: str, **values: Any) -> str:
     from jinja2 import Environment, FileSystemLoader
 
     loader = FileSystemLoader(Path(__file__).parent)
     templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    page = templates.get_template("page.html").render(
-        title=title, lead=lead, sections=sections, version=__version__
-    )
-    write_bytes(path, printable(page).encode())
+    return printable(templates.get_template(template).render(version=__version__, **values))
+
+
+def write_page(
+    path: PathLike,
+    title: str,
+    lead: str,
+    sections: Sequence[Section],
+    quality: Quality | None = None,
+) -> None:
+    page = rendered("page.html", title=title, lead=lead, sections=sections, quality=quality)
+    write_bytes(path, page.encode())

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rhrvpy.analysis import HEADLINES, Settings, labelled, shown, shown_duration, shown_p
+from rhrvpy.analysis import HEADLINES, INDICES, Plan, shown, shown_duration, shown_p
 from rhrvpy.stats import describe_groups, grouped
 
 _SYMBOLS = {
@@ -30,21 +30,58 @@ def what_was_read(row: Mapping[str, Any]) -> str:
     return f"{row['format']}, {row['kind']}" + (f" in {row['unit']}" if row["unit"] else "")
 
 
-def recordings(table: pd.DataFrame, settings: Settings) -> Cells:
-    indices = [labelled(name, settings.power_unit) for name in HEADLINES]
-    heading, rows = ["file", "read as", "length", "beats", "removed", *indices], []
+def reasons_in(row: Mapping[str, Any]) -> list[str]:
+    return row["quality_reasons"].splitlines() if isinstance(row["quality_reasons"], str) else []
+
+
+def reasons_by_file(table: pd.DataFrame) -> list[str]:
+    rows = table.to_dict("records")
+    return [f"{row['file']} ({row['quality']}): {why}" for row in rows for why in reasons_in(row)]
+
+
+def indices(values: Mapping[str, Any], plan: Plan) -> dict[str, Cells]:
+    """By section: a row an index, with its value, unit and meaning. Spectra stand side by side."""
+    sections: dict[str, Cells] = {}
+    for name, index in INDICES.items():
+        several = index.section == "Frequency domain" and len(plan.spectra) > 1
+        names = [plan.name_of(name, method) for method in plan.spectra] if several else [name]
+        if names[0] in values:
+            heading = ["", *plan.spectra, "", ""] if several else []
+            content = sections.setdefault(
+                index.section, Cells(heading, [], f"<{'>' * len(names)}<<")
+            )
+            unit = " or ".join(dict.fromkeys(map(plan.unit_of, names)))
+            content.rows.append(
+                [name, *(shown(values[each]) for each in names), unit, index.meaning]
+            )
+    return sections
+
+
+def recordings(table: pd.DataFrame, plan: Plan) -> Cells:
+    names = [plan.name_of(name) for name in HEADLINES]
+    heading = [
+        "file",
+        "quality",
+        "read as",
+        "length",
+        "beats",
+        "removed",
+        *map(plan.labelled, names),
+    ]
+    rows = []
     for row in table.to_dict("records"):
         if isinstance(row["error"], str):
             rows.append([row["file"], "FAILED"] + [""] * (len(heading) - 2))
         else:
             facts = [
+                row["quality"],
                 what_was_read(row),
                 shown_duration(row["duration"]),
                 row["beats"],
                 row["removed"],
             ]
-            rows.append([row["file"], *map(str, facts), *(shown(row[name]) for name in HEADLINES)])
-    return Cells(heading, rows, "<<" + ">" * (len(heading) - 2))
+            rows.append([row["file"], *map(str, facts), *(shown(row[name]) for name in names)])
+    return Cells(heading, rows, "<<<" + ">" * (len(heading) - 3))
 
 
 def _verdict(test: Mapping[str, Any]) -> list[str]:
@@ -57,7 +94,7 @@ def _verdict(test: Mapping[str, Any]) -> list[str]:
     ]
 
 
-def comparison(tests: pd.DataFrame, table: pd.DataFrame, settings: Settings) -> tuple[Cells, Cells]:
+def comparison(tests: pd.DataFrame, table: pd.DataFrame, plan: Plan) -> tuple[Cells, Cells]:
     """The tests beside each group's typical values, and the post-hoc tests."""
     sizes = table["group"].value_counts(sort=False).to_dict()
     groups = describe_groups(grouped(table, "group", list(tests["index"].unique())))
@@ -78,7 +115,7 @@ def comparison(tests: pd.DataFrame, table: pd.DataFrame, settings: Settings) -> 
         if test["post_hoc"]:
             pairs.rows.append([test["index"], test["group1"], test["group2"], *_verdict(test)])
         else:
-            name = labelled(test["index"], settings.power_unit)
+            name = plan.labelled(test["index"])
             main.rows.append([name, *(typical(test, group) for group in sizes), *_verdict(test)])
     return main, pairs
 

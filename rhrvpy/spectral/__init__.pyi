@@ -8,10 +8,11 @@ from ._bands import BandsLike as BandsLike
 from ._bands import Spectrum as Spectrum
 from ._bands import check_nyquist as check_nyquist
 from ._bands import highest_edge as highest_edge
-from ._bands import lf_hf_ratio as lf_hf_ratio
 from ._bands import resolve_bands as resolve_bands
 from ._bands import spectral_slope as spectral_slope
 from ._estimate import SPECTRUM_METHODS as SPECTRUM_METHODS
+from ._estimate import WINDOW_SHAPES as WINDOW_SHAPES
+from ._estimate import FrequencyDomain as FrequencyDomain
 from ._estimate import SpectrumOptions as SpectrumOptions
 from ._estimate import checked_spans as checked_spans
 from ._estimate import frequency_domain as frequency_domain

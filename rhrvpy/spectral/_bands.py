@@ -2,11 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
+import pandas as pd
 
 from rhrvpy import _checks, rmath
 from rhrvpy._beats import NO_VARIATION
@@ -37,6 +38,10 @@ class Spectrum:
     """In ms²/Hz, rather than in one of RHRV's scalings."""
     duration: float = math.inf
     """Seconds of signal behind one estimate, which limit what it can resolve."""
+
+    def as_series(self) -> "pd.Series[float]":
+        name = "power (ms²/Hz)" if self.calibrated else "power (RHRV's scaling)"
+        return pd.Series(self.density, index=pd.Index(self.freq, name="Hz"), name=name)
 
     def within(self, low: float, high: float) -> slice:
         """RHRV counts a frequency on an edge in both bands; otherwise it is the upper band's."""
@@ -79,14 +84,37 @@ def resolve_bands(bands: BandsLike, convention: Convention) -> Bands:
         _checks.choice("a band's name", name, BAND_NAMES)
         resolved[name] = _checks.interval(f"bands[{name!r}]", edges)
         _checks.number(f"the lower edge of {name}", resolved[name][0], at_least=0)
-    used = [name for name in BAND_NAMES if resolved[name][0] < resolved[name][1]]
-    for lower, upper in itertools.combinations(used, 2):
-        if resolved[lower][1] > resolved[upper][0]:
-            warn(
-                f"{lower} ends at {resolved[lower][1]:g} Hz, but {upper} begins at "
-                f"{resolved[upper][0]:g}, so Total and the shares count some power twice"
-            )
+    for lower, upper in itertools.combinations(BAND_NAMES, 2):
+        _part_bands(resolved, lower, upper, stated=bands.keys())
     return resolved
+
+
+def _part_bands(bands: Bands, lower: str, upper: str, stated: Collection[str]) -> None:
+    """A band that is not stated gives way to one that is, so that no power counts twice."""
+    (first, end), (begin, last) = bands[lower], bands[upper]
+    if not (first < end and begin < last and end > begin and last > first):
+        return
+    overlap = f"{lower} ends at {end:g} Hz, but {upper} begins at {begin:g}"
+    if lower in stated and upper in stated:
+        warn(f"{overlap}, so the shares count some power twice")
+        return
+    name, (low, high) = (upper, (end, last)) if lower in stated else (lower, (first, begin))
+    bands[name] = (low, high) if low < high else (0, 0)
+    if low < high:
+        warn(f"{overlap}, so {name} was cut back to {low:g}–{high:g} Hz; state both to choose")
+
+
+def power_outside_overlaps(bands: Bands, power: Callable[[float, float], float]) -> float | None:
+    """The power in all the bands together, if any overlap."""
+    reach, overlap = 0.0, False
+    parts: list[tuple[float, float]] = []
+    for low, high in sorted(edges for edges in bands.values() if edges[0] < edges[1]):
+        if parts and low < reach:
+            parts[-1], overlap = (parts[-1][0], max(reach, high)), True
+        else:
+            parts.append((low, high))
+        reach = parts[-1][1]
+    return float(np.nansum([power(*part) for part in parts])) if overlap else None
 
 
 def highest_edge(bands: Bands) -> float:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from rhrvpy import _checks, rmath
 from rhrvpy._beats import Intervals
 from rhrvpy._errors import HRVError, TooShortError, warn
 from rhrvpy._types import Duration, Floats
-from rhrvpy.preprocess import Tachogram, resample
+from rhrvpy.preprocess import Tachogram, resample, warn_of_bridged_holes
 from rhrvpy.spectral._autoregressive import fit_ar, rhrv_ar_spectrum
 from rhrvpy.spectral._bands import (
     Bands,
@@ -25,7 +25,7 @@ from rhrvpy.spectral._lomb import lomb_scargle
 from rhrvpy.spectral._periodogram import daniell_kernel, periodogram, remove_line, tapered
 from rhrvpy.spectral._short_time import welch
 
-_WINDOW_SHAPES: dict[str, Callable[[int], Any]] = {
+WINDOW_SHAPES: dict[str, Callable[[int], Any]] = {
     "hamming": np.hamming,
     "hann": np.hanning,
     "blackman": np.blackman,
@@ -163,7 +163,7 @@ def _welch(
     window_shape: str = "hamming",
     n_fft: int | None = None,
 ) -> Spectrum:
-    shape = _WINDOW_SHAPES[_checks.choice("window_shape", window_shape, _WINDOW_SHAPES)]
+    shape = WINDOW_SHAPES[_checks.choice("window_shape", window_shape, WINDOW_SHAPES)]
     if _checks.number("overlap", overlap, at_least=0) >= 1:
         raise HRVError(f"overlap is a fraction of the window, under 1, not {overlap}")
     asked = None if window is None else _checks.seconds("window", window)
@@ -210,7 +210,10 @@ SPECTRUM_METHODS: dict[str, Callable[..., Spectrum]] = {
 
 
 def spectrum(intervals: Intervals, method: str, options: Mapping[str, Any]) -> Spectrum:
-    return _checks.method(method, SPECTRUM_METHODS, options)(intervals, **options)
+    found = _checks.method(method, SPECTRUM_METHODS, options)(intervals, **options)
+    if method != "lomb":
+        warn_of_bridged_holes(intervals)
+    return found
 
 
 def is_calibrated(method: str, convention: str) -> bool:
@@ -240,19 +243,26 @@ def _warn_of_leakage(intervals: Intervals, indices: Mapping[str, float], bands: 
             )
 
 
+class FrequencyDomain(NamedTuple):
+    indices: dict[str, float]
+    spectrum: Spectrum | None
+    """None if there is too little data."""
+
+
 def frequency_domain(
     intervals: Intervals, method: str, bands: Bands, options: Mapping[str, Any]
-) -> dict[str, float]:
+) -> FrequencyDomain:
     """Band powers and what derives from them; NaN, with a warning, if there is too little data."""
     try:
-        indices = band_indices(spectrum(intervals, method, reaching(bands, method, options)), bands)
+        found = spectrum(intervals, method, reaching(bands, method, options))
+        indices = band_indices(found, bands)
     except TooShortError as error:
         warn(f"the frequency-domain indices are NaN: {error}")
-        indices = unknown_indices()
+        found, indices = None, unknown_indices()
     if method == "lomb":
         _warn_of_leakage(intervals, indices, bands)
     sample = intervals.hr[:: intervals.hr.size // 8 + 1].tolist()
     if bands["HF"][1] <= 0.5 and 2 * sum(rate > 240 for rate in sample) > len(sample):
         warn("the heart rate is over 240 bpm, but the bands are a human's; for rats, use 'rat'")
-    indices["coverage"] = intervals.coverage()
-    return indices
+    indices["coverage"], indices["valid"] = intervals.shares()
+    return FrequencyDomain(indices, found)

@@ -4,7 +4,7 @@ import math
 
 from rhrvpy._beats import NO_VARIATION
 from rhrvpy._errors import warn
-from rhrvpy.spectral._bands import BAND_NAMES, Bands, Spectrum
+from rhrvpy.spectral._bands import BAND_NAMES, Bands, Spectrum, power_outside_overlaps
 
 PEAKS = tuple(f"peak{band}" for band in BAND_NAMES)
 
@@ -84,4 +84,5 @@ def band_indices(
         peaks[f"peak{name}"] = peak_frequency(spectrum, inside) if has_peak else math.nan
         if not math.isnan(own):
             known.append(own)
-    return with_ratios(power, sum(known) if known else math.nan) | peaks
+    total = None if raw else power_outside_overlaps(bands, spectrum.power)
+    return with_ratios(power, total or (sum(known) if known else math.nan)) | peaks

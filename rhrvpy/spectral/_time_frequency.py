@@ -10,11 +10,11 @@ from rhrvpy import _checks
 from rhrvpy._beats import GAP, NO_VARIATION, Intervals
 from rhrvpy._errors import HRVError, TooShortError, warn
 from rhrvpy._types import Duration, Floats
-from rhrvpy.preprocess import Tachogram, resample
+from rhrvpy.preprocess import Tachogram, resample, warn_of_bridged_holes
 from rhrvpy.spectral import _cwt, _short_time
 from rhrvpy.spectral._autoregressive import fit_ar
 from rhrvpy.spectral._band_cover import disjoint_cover, rhrv_cover
-from rhrvpy.spectral._bands import Bands, Spectrum, highest_edge, sampling_rate
+from rhrvpy.spectral._bands import Bands, Spectrum, highest_edge, lf_hf_ratio, sampling_rate
 from rhrvpy.spectral._indices import too_coarse
 from rhrvpy.spectral._lomb import lomb_scargle
 from rhrvpy.spectral._periodogram import remove_line
@@ -56,6 +56,10 @@ class TimeFrequency:
             else power
             for name, power in self.bands.items()
         }
+
+    def with_ratio(self, edges: Bands) -> dict[str, Floats]:
+        power = self.resolved(edges)
+        return power | {"LFHF": lf_hf_ratio(power["LF"], power["HF"])}
 
 
 def _with_gaps_as_nan(signal: Tachogram, values: Floats) -> Floats:
@@ -246,6 +250,8 @@ def time_frequency(
     intervals: Intervals, method: str, bands: Bands, options: Mapping[str, Any]
 ) -> TimeFrequency:
     found = _checks.method(method, TIME_FREQUENCY_METHODS, options)(intervals, bands, **options)
+    if method != "lomb":
+        warn_of_bridged_holes(intervals)
     if (unknown := np.isnan(found.bands["HF"])).any():
         warn(
             f"power is NaN at {unknown.mean():.1%} of the times, where there are gaps in the beats"

@@ -11,7 +11,7 @@ from rhrvpy._errors import HRVError, warn
 from rhrvpy.analysis import FACTS
 from rhrvpy.stats._tests import ANOVA, KRUSKAL, Samples, Test, compare, samples_of
 
-_NOT_INDICES = (*FACTS, "coverage", "start", "warnings", "error")
+_NOT_INDICES = (*FACTS, "coverage", "valid", "start", "warnings", "error")
 
 
 def grouped(
@@ -89,8 +89,8 @@ def compare_groups(
     by : str
         The column with the groups.
     indices : list of str, optional
-        By default every column of numbers but counts, durations and coverage. Each one that is
-        tested weakens the corrected tests of the others, so name those you need.
+        By default every column of numbers but counts, durations, coverage and valid. Each one
+        that is tested weakens the corrected tests of the others, so name those you need.
     correction : {"bonferroni", "holm", "hochberg", "hommel", "BH", "BY", "fdr", "none"}
         Applied across the indices, and apart from that across all post-hoc tests.
     significance : float

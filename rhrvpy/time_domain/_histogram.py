@@ -44,8 +44,29 @@ def rhrv_histogram(ordered: Floats, width: float, bins: int | None) -> Histogram
     return Histogram(edges, counts, width, base, tinn, ordered.size / int(counts[mode]))
 
 
+def _unrounded(ordered: Floats, width: float) -> Floats:
+    """Intervals that were sampled in bins, or halves or quarters of them, as before rounding.
+
+    At 128 Hz every interval lies on an edge, and a file in whole ms puts half of them below it.
+    """
+    sample = ordered[:: ordered.size // 64 + 1]
+    for step, rounding in ((width, 1.0), (width / 2, 1.0), (width / 4, 0.501)):
+        off = np.abs(sample - step * np.rint(sample / step))
+        if (
+            3.8 * rounding < step
+            and np.count_nonzero(off < rounding) > 0.9 * sample.size
+            and off.any()
+        ):
+            exact = step * np.rint(ordered / step)
+            near = np.abs(ordered - exact) < rounding
+            if near.mean() > 0.9:
+                return np.sort(np.where(near, exact, ordered))
+    return ordered
+
+
 def standard_histogram(ordered: Floats, width: float, bins: int | None) -> Histogram:
     """Bins closed on the left, with the Task Force's least-squares triangle."""
+    ordered = _unrounded(ordered, width) if bins is None else ordered
     low, high = float(ordered[0]), float(ordered[-1])
     if bins is not None:
         width, edges = (high - low) / bins, np.linspace(low, high, bins + 1)

@@ -3,7 +3,7 @@
 import itertools
 import math
 from dataclasses import astuple, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,11 +90,8 @@ def _pooled_segments(intervals: Intervals, length: float) -> Segments:
     return Segments(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _spread_indices(intervals: Intervals, width: float, bins: int | None) -> dict[str, float]:
+def _spread_indices(intervals: Intervals, ordered: Floats, counted: Histogram) -> dict[str, float]:
     """The indices of the intervals' distribution."""
-    ordered = intervals.rr.copy()
-    ordered.sort()
-    counted = _histogram_of(ordered, intervals.convention, width, bins)
     mean_rr, sd_rr = rmath.mean_and_sd(intervals.rr)
     mean_hr, sd_hr = rmath.mean_and_sd(intervals.hr)
     return {
@@ -135,13 +132,19 @@ def _difference_indices(intervals: Intervals, nnx: float | None) -> dict[str, fl
     return indices
 
 
+class TimeDomain(NamedTuple):
+    indices: dict[str, float]
+    histogram: Histogram | None
+    """None if there is too little data."""
+
+
 def time_domain(
     intervals: Intervals,
     segment: float | None = SEGMENT,
     bin_width: float = BIN_WIDTH,
     bins: int | None = None,
     nnx: float | None = None,
-) -> dict[str, float]:
+) -> TimeDomain:
     """All time-domain indices; without SDANN and SDNNIDX if `segment` is None."""
     bin_width, bins = _checks.number("bin_width", bin_width, above=0), checked_bins("bins", bins)
     nnx = None if nnx is None else _checks.number("nnx", nnx, at_least=0)
@@ -152,9 +155,12 @@ def time_domain(
         indices |= {"NNx": math.nan, "pNNx": math.nan}
     if intervals.measured < 2:
         warn("the time-domain indices are NaN: they need at least 3 beats")
-        return indices
-    indices |= _spread_indices(intervals, bin_width, bins) | _difference_indices(intervals, nnx)
+        return TimeDomain(indices, None)
+    ordered = intervals.rr.copy()
+    ordered.sort()
+    counted = _histogram_of(ordered, intervals.convention, bin_width, bins)
+    indices |= _spread_indices(intervals, ordered, counted) | _difference_indices(intervals, nnx)
     if segment is not None:
         length = _checks.number("segment", segment, above=0)
         indices |= _segment_indices(_pooled_segments(intervals, length), length)
-    return indices
+    return TimeDomain(indices, counted)

@@ -77,7 +77,7 @@ def test_a_rat_analysed_as_a_human(tmp_path):
         rat.hrv.frequency_domain()
     rat.hrv.to_text(tmp_path / "rat.ibi")
     with pytest.warns(HRVWarning, match="preset 'rat'"):
-        assert "cleaning leaves 1 of" in rhrvpy.analyze_files(tmp_path)["error"][0]
+        assert "cleaning leaves 0 of" in rhrvpy.analyze_files(tmp_path)["error"][0]
 
 
 def test_one_bad_stretch_does_not_stop_detrending(data):

@@ -26,7 +26,7 @@ def test_cleaning_and_time_domain_agree_to_the_count(seed, rate, start, bad_firs
     times = (rhrvpy.simulate(11, seed=seed, ectopic=0.05)["time"] * rate).round() / rate + start
     times[0] -= 2 * bad_first
     hrv = compat.FilterNIHR(compat.BuildNIHR(compat.LoadBeatVector(compat.CreateHRVData(), times)))
-    nn, expected = times.hrv.clean(), compat.CreateTimeAnalysis(hrv).TimeAnalysis[0]
+    nn, expected = times.hrv.clean(drop_first=False), compat.CreateTimeAnalysis(hrv).TimeAnalysis[0]
     assert nn["time"].tolist() == hrv.Beat["Time"].tolist()
     for table in (nn, hrv.Beat):
         close(

@@ -44,7 +44,8 @@ def test_a_gap_is_filled_or_left_out(beats):
 def test_a_first_interval_of_minutes_is_pointed_out(beats):
     late = pd.Series([-200.0, *beats])
     with pytest.warns(HRVWarning, match="drop_first"):
-        assert late.hrv.clean().hrv.time_domain()["SDNN"] > 1000
+        assert late.hrv.clean(drop_first=False).hrv.time_domain()["SDNN"] > 1000
+    assert late.hrv.clean().hrv.time_domain()["SDNN"] < 100
     assert late.hrv.clean(drop_first=True).hrv.time_domain()["SDNN"] < 100
     assert late.hrv.clean().hrv.time_domain(convention="standard")["SDNN"] < 100
 
@@ -58,9 +59,11 @@ def test_a_rolling_window_is_the_summary_of_its_rows(beats, convention):
         expected = nn[nn["time"].between(start, start + 300, "left")].hrv.summary(
             convention=convention
         )
-        pd.testing.assert_series_equal(
-            found.loc[start].drop("beats"), expected.drop(["SDANN", "SDNNIDX"]), check_names=False
-        )
+        window = found.loc[start].drop(["beats", "valid"])
+        pd.testing.assert_series_equal(window, expected[window.index], check_names=False)
+        assert set(expected.index) - set(window.index) == {"SDANN", "SDNNIDX", "valid"}
+        # The window reaches a little beyond its first and last beat.
+        assert found.loc[start, "valid"] == pytest.approx(expected["valid"], abs=1e-3)
 
 
 def test_windows_in_a_gap_share_one_warning(beats):

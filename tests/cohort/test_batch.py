@@ -143,9 +143,9 @@ def test_a_killed_command_resumes(study, tmp_path):
 
 def _die_on_second_task(dask_worker):
     """Runs on one worker: it is killed, with no farewell, in the middle of the batch."""
-    from rhrvpy.analysis import _analysis
+    from rhrvpy import io
 
-    read, seen = _analysis.read, []
+    read, seen = io.read, []
 
     def read_or_die(*args, **kwargs):
         seen.append(args)
@@ -153,7 +153,7 @@ def _die_on_second_task(dask_worker):
             os.kill(os.getpid(), signal.SIGKILL)
         return read(*args, **kwargs)
 
-    _analysis.read = read_or_die
+    io.read = read_or_die
 
 
 @pytest.mark.filterwarnings("ignore")

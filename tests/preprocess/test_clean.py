@@ -91,7 +91,7 @@ def test_labels_spoil_the_intervals_on_both_sides():
 def test_rats_need_their_preset():
     rat = rhrvpy.simulate(3, seed=1, heart_rate=360)
     with pytest.warns(HRVWarning, match="preset 'rat'"):
-        assert len(rat.hrv.clean()) == 1
+        assert rat.hrv.clean().empty
     assert len(rat.hrv.clean(preset="rat")) == len(rat) - 1
     assert rat.hrv.frequency_domain("welch", bands="rat")["peakHF"] > 0.6
 

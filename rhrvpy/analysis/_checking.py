@@ -1,0 +1,115 @@
+"""Checking what is stated for a step, and making it plain data."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from rhrvpy import _checks
+from rhrvpy._errors import HRVError
+from rhrvpy.analysis._options import STEPS, Option
+from rhrvpy.spectral import BAND_NAMES
+
+
+def unknown(what: str, name: Any, known: Iterable[str]) -> HRVError:
+    """Names the nearest match, or else all that there are."""
+    names = list(known)
+    by_lower = {each.lower(): each for each in names}
+    if near := difflib.get_close_matches(str(name).lower(), by_lower, n=1):
+        return HRVError(f"{what} {name!r}; did you mean {by_lower[near[0]]!r}?")
+    return HRVError(f"{what} {name!r}; it must be one of {', '.join(names)}")
+
+
+def _number(name: str, value: Any) -> float:
+    checked = _checks.number(name, value)
+    return int(checked) if isinstance(value, int | np.integer) else checked
+
+
+def _text(name: str, option: Option, value: Any) -> str:
+    if not isinstance(value, str):
+        raise HRVError(f"{name} must be text, not {value!r}")
+    if option.choices and value not in option.choices():
+        raise HRVError(f"{unknown(f'{name} cannot be', value, option.choices())}")
+    return value
+
+
+def _bands(name: str, option: Option, value: Any) -> Any:
+    if not isinstance(value, Mapping):
+        if not isinstance(value, str):
+            raise HRVError(
+                f"{name} must be a preset or a dict like {{'LF': (0.04, 0.15)}}, not {value!r}"
+            )
+        return _text(name, option, value)
+    if strange := [band for band in value if band not in BAND_NAMES]:
+        raise unknown("there is no band", strange[0], BAND_NAMES)
+    return {
+        band: list(_checks.interval(f"bands[{band!r}]", edges)) for band, edges in value.items()
+    }
+
+
+def _plain(name: str, option: Option, value: Any) -> Any:
+    """As JSON and TOML can hold it."""
+    match option.kind:
+        case "number":
+            return _number(name, value)
+        case "count":
+            return _checks.integer(name, value, at_least=0)
+        case "counts":
+            return [_checks.integer(name, each) for each in _checks.vector(name, value)]
+        case "duration":
+            seconds = _checks.seconds(name, value)
+            return value if isinstance(value, str | int) else seconds
+        case "switch":
+            return _checks.flag(name, value)
+        case "place":
+            return value if isinstance(value, str) else _checks.integer(name, value, at_least=0)
+        case "bands":
+            return _bands(name, option, value)
+        case "texts" if isinstance(value, list | tuple):
+            listed = list(dict.fromkeys(_text(name, option, each) for each in value))
+            return listed[0] if len(listed) == 1 else listed
+    return _text(name, option, value)
+
+
+def as_options(name: str, given: Any) -> dict[str, Any] | None:
+    """A step is given as whether to take it, as its method, or as its options."""
+    if (
+        given is None
+        or isinstance(given, bool | np.bool_)
+        or (type(given) is int and given in (0, 1))
+    ):
+        return {} if given or not STEPS[name].optional else None
+    if isinstance(given, str | list | tuple) and STEPS[name].method:
+        return {"method": given}
+    if not isinstance(given, Mapping):
+        method = "a method, " if STEPS[name].method else ""
+        raise HRVError(f"{name} must be True, False, {method}or a dict of options, not {given!r}")
+    return dict(given)
+
+
+def methods_in(name: str, options: Mapping[str, Any]) -> list[str]:
+    method = options.get("method", STEPS[name].method)
+    return [] if method is None else [method] if isinstance(method, str) else list(method)
+
+
+def checked_step(name: str, given: Any) -> dict[str, Any] | None:
+    """The options that are stated; None if the step is left out."""
+    step, stated = STEPS[name], as_options(name, given)
+    if not stated:
+        return stated
+    checked = {}
+    for key, value in stated.items():
+        if not (option := step.option(key)):
+            raise unknown(f"{name} has no option", key, (each.name for each in step.options))
+        if value is not None:
+            checked[key] = _plain(f"{name}.{key}", option, value)
+    methods = methods_in(name, checked)
+    if name == "frequency_domain" and not methods:
+        raise HRVError("frequency_domain.method must name at least one method")
+    applying = step.defaults(methods) if checked.keys() - {"method"} else {}
+    if idle := [key for key in checked if key != "method" and key not in applying]:
+        in_use = " or ".join(map(repr, methods))
+        known = ", ".join(key for key in applying if key != "method")
+        raise HRVError(f"{name}: the method {in_use} has no option {idle[0]!r}; it takes {known}")
+    return checked

@@ -1,0 +1,58 @@
+"""A recording as it was given, and as it goes into the analyses."""
+
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from rhrvpy import preprocess
+from rhrvpy._beats import Beats
+from rhrvpy._errors import TooShortError
+from rhrvpy._types import Floats, Mask
+from rhrvpy.analysis._checking import methods_in
+from rhrvpy.analysis._protocol import Protocol
+
+_OF_CLEAN = ("method", "replace", "window", "drop_first", "judge_first")
+
+
+@dataclass(frozen=True)
+class Prepared:
+    raw: Beats
+    reasons: dict[str, Mask]
+    """The raw rows that each test of the cleaning flags."""
+    kept: Mask
+    """Which of the raw rows stay."""
+    cleaned: Beats
+    detrended: Beats
+    trend: Floats | None
+
+    @classmethod
+    def of(cls, raw: Beats, labels: Any, protocol: Protocol) -> Self:
+        cleaning = preprocess.Cleaning(raw, np.ones(raw.time.size, dtype=bool), {})
+        if protocol.clean is not None:
+            options = dict(protocol.clean)
+            own = {name: options.pop(name) for name in _OF_CLEAN if name in options}
+            cleaning = preprocess.clean(raw, labels, **own, options=options)
+        if (kept := cleaning.kept).size > 20 and kept.mean() < 0.05:
+            raise TooShortError(
+                f"cleaning leaves {kept.sum()} of {kept.size} beats, whose typical interval is "
+                f"{np.nanmedian(raw.rr):.0f} ms. Check the limits; rats need the preset 'rat'"
+            )
+        detrended, trend = (cleaned := cleaning.beats[kept]), None
+        if protocol.detrend is not None:
+            options = {
+                k: v for k, v in protocol.detrend.items() if k not in ("method", "only_spectra")
+            }
+            (method,) = methods_in("detrend", protocol.detrend)
+            detrended, trend = preprocess.detrend(cleaned, method, options)
+        return cls(raw, cleaning.reasons, kept, cleaned, detrended, trend)
+
+    def replaced(self) -> int:
+        return int((np.abs(self.cleaned.rr - self.raw.rr[self.kept]) > 0).sum())
+
+    def flagged_share(self) -> float:
+        """Of the intervals that were judged. RHRV's filter drops the last beat unjudged."""
+        tests = {k: v for k, v in self.reasons.items() if k not in ("first beat", "last beat")}
+        known = ~np.isnan(self.raw.rr)
+        flagged = preprocess.any_of(tests, known.size) & known
+        return float(flagged.sum() / max(known.sum(), 1))

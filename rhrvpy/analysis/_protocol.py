@@ -1,0 +1,163 @@
+"""Every setting of an analysis, from reading to indices."""
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from rhrvpy import _checks
+from rhrvpy._errors import collect_warnings
+from rhrvpy._types import Convention, PathLike, Step
+from rhrvpy._version import __version__
+from rhrvpy.analysis._checking import as_options, checked_step, methods_in, unknown
+from rhrvpy.analysis._options import STEPS
+from rhrvpy.spectral import resolve_bands
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Protocol:
+    """Every setting of an analysis, from reading to indices.
+
+    ``Protocol()`` gives RHRV's numbers after its filter. `load` gives the built-in protocols, a
+    saved one, or the one behind a file of results.
+
+    Parameters
+    ----------
+    convention : {"rhrv", "standard"}
+    read : dict, optional
+        Arguments of `rhrvpy.read`, such as ``{"unit": "ms"}``.
+    clean, detrend, time_domain, frequency_domain, time_frequency, tma : bool, str or dict
+        Whether to take the step, or its method, or the arguments of the accessor's method of that
+        name (`tma_lyapunov` for `tma`). A list of methods for `frequency_domain` gives each
+        spectrum's indices, as ``LF_welch`` and ``LF_burg``. ``only_spectra=True`` for `detrend`
+        leaves the trend in for the other indices.
+    nonlinear : bool or dict
+        Add the indices of ``hrv.nonlinear()``. A dict may state the entropies' ``m`` and ``r``,
+        DFA's ``scales`` and ``break_point``, and the Poincaré plot's ``across_holes``.
+
+    Attributes
+    ----------
+    Each parameter. A step is the dict of its stated options, or None if it is left out.
+
+    Examples
+    --------
+    >>> protocol = Protocol.load("task-force").replace(clean="lipponen")
+    >>> protocol.clean
+    {'method': 'lipponen'}
+    """
+
+    convention: Convention
+    read: dict[str, Any]
+    clean: dict[str, Any] | None
+    detrend: dict[str, Any] | None
+    time_domain: dict[str, Any]
+    frequency_domain: dict[str, Any]
+    time_frequency: dict[str, Any] | None
+    nonlinear: dict[str, Any] | None
+    tma: dict[str, Any] | None
+
+    def __init__(
+        self,
+        *,
+        convention: Convention = "rhrv",
+        read: Mapping[str, Any] | None = None,
+        clean: Step = True,
+        detrend: Step = False,
+        time_domain: Mapping[str, Any] | None = None,
+        frequency_domain: Step = None,
+        time_frequency: Step = False,
+        nonlinear: Mapping[str, Any] | bool | None = False,
+        tma: Mapping[str, Any] | bool | None = False,
+    ) -> None:
+        given = (
+            read,
+            clean,
+            detrend,
+            time_domain,
+            frequency_domain,
+            time_frequency,
+            nonlinear,
+            tma,
+        )
+        object.__setattr__(self, "convention", _checks.convention(convention))
+        for name, step in zip(STEPS, given, strict=True):
+            object.__setattr__(self, name, checked_step(name, step))
+        if isinstance(bands := self.frequency_domain.get("bands"), dict):
+            with collect_warnings():  # the analysis gives them
+                resolve_bands(bands, convention)
+
+    @classmethod
+    def load(cls, name_or_path: PathLike) -> "Protocol":
+        """A built-in protocol, or the one in a file.
+
+        Parameters
+        ----------
+        name_or_path : str or path
+            "rhrv", "rhrveasy", "task-force" or "hrvas"; a ``.toml`` file; or results that rhrvpy
+            wrote, as ``.csv``, ``.json``, ``.xlsx`` or a report.
+        """
+        from rhrvpy.analysis._protocol_files import load
+
+        return load(name_or_path)
+
+    def save(self, path: PathLike) -> None:
+        """Write it as a ``.toml`` file, with the options that are not stated as comments."""
+        from rhrvpy.analysis._protocol_files import save
+
+        save(self, path)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with these of the constructor's arguments changed.
+
+        A step's options are added to those that it has. A new method drops the options that it
+        does not take, and None drops an option.
+        """
+        settings = {each.name: getattr(self, each.name) for each in fields(self)}
+        for name, change in changes.items():
+            if name not in settings:
+                raise unknown("a protocol has no setting", name, settings)
+            settings[name] = _merged(name, settings[name], change) if name in STEPS else change
+        return type(self)(**settings)
+
+    def __repr__(self) -> str:
+        usual = Protocol()
+        changed = (name for name, value in vars(self).items() if value != getattr(usual, name))
+        shown = {name: getattr(self, name) for name in changed}
+        return f"Protocol({', '.join(f'{k}={v or v is not None!r}' for k, v in shown.items())})"
+
+
+def _merged(name: str, before: dict[str, Any] | None, change: Any) -> dict[str, Any] | None:
+    if (stated := as_options(name, change)) is None:
+        return None
+    kept = dict(before or {})
+    if stated.get("method") is not None:
+        methods = methods_in(name, checked_step(name, {"method": stated["method"]}) or {})
+        kept = {key: value for key, value in kept.items() if key in STEPS[name].defaults(methods)}
+    if "bin_width" in stated:  # a number of bins would overrule it
+        kept.pop("bins", None)
+    return kept | stated
+
+
+def described(protocol: Protocol) -> dict[str, Any]:
+    """As plain data, with the version whose defaults fill in the rest."""
+    settings = copy.deepcopy(vars(protocol))
+    settings["nonlinear"] = settings["nonlinear"] or settings["nonlinear"] is not None
+    return {"rhrvpy": __version__, "version": FORMAT_VERSION, **settings}
+
+
+def as_protocol(given: Any) -> Protocol:
+    """From a protocol, its name or its file, or the settings that a table of results carries."""
+    from rhrvpy.analysis._protocol_files import from_results
+
+    if given is None or isinstance(given, Protocol):
+        return given or Protocol()
+    return from_results(given) if isinstance(given, Mapping) else Protocol.load(given)
+
+
+def filled(protocol: Protocol, step: str, method: str | None = None) -> dict[str, Any]:
+    """A step's options with their defaults; only those of `method`, if one is given."""
+    stated = getattr(protocol, step) or {}
+    defaults = STEPS[step].defaults([method] if method else methods_in(step, stated))
+    return defaults | {key: value for key, value in stated.items() if key in defaults}

@@ -1,0 +1,125 @@
+"""A report's figures, drawn from what its analysis has already computed."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from rhrvpy._errors import TooShortError
+from rhrvpy.analysis import Workings
+from rhrvpy.plot import distributions, recording, spectra, timelines
+from rhrvpy.plot.canvas import Clock
+from rhrvpy.report._pictures import Picture, picture
+
+Found = TypeVar("Found")
+Draw = Callable[[Any], Any]
+
+
+def _needed(found: Found | None, what: str) -> Found:
+    if not found:
+        raise TooShortError(f"the intervals are too few, or vary too little, for {what}")
+    return found
+
+
+class Figures:
+    def __init__(self, workings: Workings, episodes: pd.DataFrame | None) -> None:
+        self._prepared, self._measures = workings.prepared, workings.measures
+        self._clock, self._episodes = Clock.of(workings.source), episodes
+        self._bands = self._measures.plan.bands
+
+    def _shaded(self, draw: Draw) -> Draw:
+        if (spans := self._episodes) is None:
+            return draw
+        edges = spans["start"].to_numpy(), spans["end"].to_numpy()
+        return lambda ax: timelines.episodes(draw(ax), self._clock, *edges, spans["tag"])
+
+    def tachogram(self, height: float = 3.3) -> Picture:
+        prepared = self._prepared
+
+        def draw(ax: Any) -> Any:
+            _needed(prepared.cleaned.time.size, "a tachogram")
+            recording.tachogram(ax, self._clock, prepared.cleaned, prepared.raw, None)
+            if prepared.trend is not None:
+                timelines.trend(ax, self._clock, prepared.cleaned.time, prepared.trend)
+            return ax
+
+        caption = "Every interval, with any that cleaning removed."
+        return picture(caption, self._shaded(draw), (10, height))
+
+    def _time_domain(self) -> list[Picture]:
+        counted, intervals = self._measures.time_domain().histogram, self._measures.intervals
+        rate = partial(
+            timelines.tachogram,
+            clock=self._clock,
+            time=intervals.time,
+            values=intervals.hr,
+            quantity=("Heart rate", "bpm"),
+        )
+        return [
+            picture(
+                "The intervals' histogram, with the triangle behind TINN.",
+                lambda ax: distributions.histogram(
+                    ax, _needed(counted, "a histogram"), intervals.rr
+                ),
+            ),
+            picture("The heart rate, beat by beat.", self._shaded(rate)),
+        ]
+
+    def _spectra(self) -> list[Picture]:
+        each = self._measures.spectra()
+
+        def draw(method: str, ax: Any) -> Any:
+            found = _needed(each[method].spectrum, "a spectrum")
+            return spectra.spectrum(ax, found.freq, found.density, self._bands, found.calibrated)
+
+        size = (6.2, 4.6 if len(each) == 1 else 2.8)
+        return [
+            picture(f"The spectrum by {name}, over its bands.", partial(draw, name), size)
+            for name in each
+        ]
+
+    def _over_time(self) -> list[Picture]:
+        found, clock, bands = self._measures.over_time()[0], self._clock, self._bands
+        style = (
+            "scalogram" if self._measures.over_time_options().get("method") == "cwt" else "image"
+        )
+
+        def power(ax: Any) -> Any:
+            return recording.band_power(ax, clock, _needed(found, "power over time"), bands)
+
+        def image(ax: Any) -> Any:
+            return recording.spectrogram(ax, clock, _needed(found, "a spectrogram"), bands, style)
+
+        first = picture("Each band's power over time.", self._shaded(power))
+        if found and not found.spectrogram:
+            return [first]
+        return [first, picture("Power by time and frequency.", image)]
+
+    def _nonlinear(self) -> list[Picture]:
+        found, intervals = self._measures.nonlinear(), self._measures.intervals
+        across = (self._measures.plan.protocol.nonlinear or {}).get("across_holes")
+        pairs = (intervals.closed_up() if across else intervals).pairs()
+        return [
+            picture(
+                "Each interval against the next (Poincaré plot).",
+                lambda ax: distributions.poincare(
+                    ax, *pairs, _needed(found.ellipse, "this plot"), 1
+                ),
+                (6.2, 4.4),
+            ),
+            picture(
+                "Detrended fluctuation analysis.",
+                lambda ax: recording.dfa_alphas(
+                    ax, _needed(found.scalings, "DFA"), intervals.convention
+                ),
+            ),
+        ]
+
+    def of(self, section: str) -> list[Picture]:
+        return {
+            "Time domain": self._time_domain,
+            "Frequency domain": self._spectra,
+            "Time-frequency": self._over_time,
+            "Nonlinear": self._nonlinear,
+        }[section]()
