@@ -16,6 +16,7 @@ from ._checking import methods_in as methods_in
 from ._input import source_of as source_of
 from ._measures import Measures as Measures
 from ._measures import Plan as Plan
+from ._measures import Run as Run
 from ._options import STEPS as STEPS
 from ._options import Option as Option
 from ._protocol import Protocol as Protocol

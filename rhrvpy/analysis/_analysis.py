@@ -1,7 +1,9 @@
 """One recording under one protocol: what the accessor, batches, the command and reports share."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from operator import call
 from typing import Any, Self
 
 import pandas as pd
@@ -13,7 +15,7 @@ from rhrvpy._simulate import simulate
 from rhrvpy._types import PathLike
 from rhrvpy.analysis._catalogue import shown
 from rhrvpy.analysis._input import source_of
-from rhrvpy.analysis._measures import Measures, Plan
+from rhrvpy.analysis._measures import Measures, Plan, Run
 from rhrvpy.analysis._prepared import Prepared
 from rhrvpy.analysis._protocol import Protocol
 from rhrvpy.analysis._quality import Quality, quality_of
@@ -36,7 +38,9 @@ class Workings:
     warnings: tuple[str, ...]
 
     @classmethod
-    def of(cls, source: Source, protocol: Protocol, warned: list[str] | None = None) -> Self:
+    def of(
+        cls, source: Source, protocol: Protocol, warned: Sequence[str] = (), run: Run = call
+    ) -> Self:
         """`warned` has the warnings that reading gave."""
         convention = protocol.convention
         with collect_warnings() as warnings:
@@ -45,7 +49,7 @@ class Workings:
             level = cleaned if prepared.trend is None else prepared.detrended.intervals(convention)
             intervals = cleaned if (protocol.detrend or {}).get("only_spectra") else level
             warn_of_gaps_taken_for_intervals(intervals, "Clean the beats, and let that judge it")
-            measures = Measures(intervals, Plan(protocol), level)
+            measures = Measures(intervals, Plan(protocol), level, run)
             indices = measures.indices()
         judged = cleaned.closed_up() if measures.plan.across_holes else cleaned
         quality = quality_of(prepared, judged, protocol)
@@ -55,7 +59,7 @@ class Workings:
             measures,
             indices,
             quality,
-            (*(warned or ()), *measures.plan.warnings, *warnings),
+            (*warned, *measures.plan.warnings, *warnings),
         )
 
     def facts(self) -> dict[str, Any]:
@@ -186,10 +190,10 @@ def own_source(table: pd.DataFrame) -> Source:
     return source_of(table)
 
 
-def workings_of_file(path: PathLike, protocol: Protocol) -> Workings:
+def workings_of_file(path: PathLike, protocol: Protocol, run: Run = call) -> Workings:
     with collect_warnings() as warned:
         source = own_source(io.read(path, **protocol.read))
-    return Workings.of(source, protocol, warned)
+    return Workings.of(source, protocol, warned, run)
 
 
 def index_names(protocol: Protocol) -> list[str]:

@@ -1,8 +1,9 @@
 """The indices of a series of intervals under a protocol, with the curves behind them."""
 
 import math
+import operator
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 from rhrvpy import _checks, nonlinear, spectral
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from rhrvpy.nonlinear import Nonlinear
 
 Method = TypeVar("Method", bound=Callable[..., Any])
+Run = Callable[[Callable[[], Any]], Any]
 OF_THE_BEATS = ("coverage", "valid")
 """The indices of the frequency domain that are the same for every spectrum."""
 
@@ -91,13 +93,19 @@ def _once(method: Method) -> Method:
 class Measures:
     """Each analysis is made when it is first asked for, and gives its warnings then.
 
-    `for_spectra` are the intervals for the frequency domain, if those differ.
+    `for_spectra` are the intervals for the frequency domain, if those differ. `run` is handed the
+    nonlinear indices to compute, as their kernels take long to load.
     """
 
     def __init__(
-        self, intervals: Intervals, plan: Plan, for_spectra: Intervals | None = None
+        self,
+        intervals: Intervals,
+        plan: Plan,
+        for_spectra: Intervals | None = None,
+        run: Run = operator.call,
     ) -> None:
         self.intervals, self.plan, self.for_spectra = intervals, plan, for_spectra or intervals
+        self._run = run
         self._done: dict[Any, Any] = {}
 
     @_once
@@ -125,7 +133,11 @@ class Measures:
 
     @_once
     def nonlinear(self) -> "Nonlinear":
-        return nonlinear.nonlinear_indices(self.intervals, **self.plan.protocol.nonlinear or {})
+        options = self.plan.protocol.nonlinear or {}
+        found: Nonlinear = self._run(
+            partial(nonlinear.nonlinear_indices, self.intervals, **options)
+        )
+        return found
 
     def over_time_options(self) -> dict[str, Any]:
         """The protocol's; or else, for a picture, Fourier windows that fit the recording."""

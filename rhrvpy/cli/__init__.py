@@ -1,6 +1,8 @@
 """The ``rhrvpy`` command. Its flags are public; this package is private."""
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -18,7 +20,16 @@ _COMMANDS = {
 }
 
 
+def _collect_garbage_seldom() -> None:
+    """Searching the imported libraries for garbage, above all at exit, takes a fifth of a run."""
+    gc.freeze()
+    gc.set_threshold(100_000, 2, 2)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:  # the process is ours
+        _collect_garbage_seldom()
     # No abbreviations: a flag added later would make one ambiguous and break its script.
     parser = argparse.ArgumentParser(
         prog="rhrvpy", description="Heart rate variability with RHRV's numbers.", allow_abbrev=False

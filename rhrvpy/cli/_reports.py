@@ -2,6 +2,8 @@
 
 import argparse
 from collections.abc import Mapping
+from functools import partial
+from operator import call
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -10,7 +12,7 @@ import pandas as pd
 
 from rhrvpy._errors import HRVError, warn
 from rhrvpy.analysis import Protocol
-from rhrvpy.cohort import Entry, analyzed_file
+from rhrvpy.cohort import Entry, analyzed_file, beside
 from rhrvpy.report import checked_destination
 
 NO_REPORT = "no report: "
@@ -41,9 +43,10 @@ def pages_for(found: list[Entry], page: Path) -> dict[Path, Path]:
 
 
 def row_and_page(pages: Mapping[Path, Path], protocol: Protocol, file: Path) -> dict[str, Any]:
-    from rhrvpy.report import write_report
+    from rhrvpy.report import warm_up, write_report
 
-    workings = analyzed_file(protocol, file)
+    alone = len(pages) == 1  # then loading numba and matplotlib is half of the work
+    workings = analyzed_file(protocol, file, partial(beside, warm_up) if alone else call)
     try:
         write_report(pages[file], workings, file.name)
     except HRVError as error:  # the numbers still stand

@@ -1,4 +1,5 @@
 from ._batch import Outcome as Outcome
+from ._batch import beside as beside
 from ._batch import one_dominates as one_dominates
 from ._batch import run_batch as run_batch
 from ._batch import with_progress as with_progress

@@ -1,6 +1,7 @@
 """Running one function over many jobs, so that no job's failure touches another."""
 
 import multiprocessing
+import operator
 import os
 import signal
 import sys
@@ -16,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from rhrvpy import _checks
-from rhrvpy._errors import HRVError, collect_warnings
+from rhrvpy._errors import HRVError, collect_warnings, warn
 from rhrvpy.nonlinear import thread_count, thread_limit
 
 _IN_FLIGHT_ELSEWHERE = 512  # enough for a large cluster, and a job is only a path
@@ -53,17 +54,35 @@ def _start_worker(parent: int) -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
+def _can_fork() -> bool:
+    """Forking saves each worker the imports, but is safe only with no other thread, and no R."""
+    return sys.platform == "linux" and threading.active_count() == 1 and "rpy2" not in sys.modules
+
+
 def _local_pool(workers: int) -> Any:
     """Processes that never import the user's script again, so that it needs no main guard."""
     start: dict[str, Any] = {"initializer": _start_worker, "initargs": (os.getpid(),)}
-    if sys.platform == "linux" and threading.active_count() == 1 and "rpy2" not in sys.modules:
+    if _can_fork():
         from concurrent.futures import ProcessPoolExecutor
 
-        # Forking saves each worker the imports, but is safe only with no other thread, and no R.
         return ProcessPoolExecutor(workers, multiprocessing.get_context("fork"), **start)
     from loky import ProcessPoolExecutor as LokyExecutor
 
     return LokyExecutor(workers, **start)
+
+
+def beside(meanwhile: Callable[[], None], compute: Callable[[], Any]) -> Any:
+    """The result of `compute`, from another core while this one does `meanwhile`, if it can."""
+    if thread_count() < 2 or multiprocessing.current_process().daemon or not _can_fork():
+        return compute()
+    with _local_pool(1) as pool:
+        future = pool.submit(_guarded, operator.call, thread_count(), compute)
+        meanwhile()
+        if future.exception() or (outcome := future.result()).error:
+            return compute()  # to fail in its own way
+    for message in outcome.warnings:
+        warn(message)
+    return outcome.value
 
 
 def _submitted(

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable, Mapping
 from contextlib import closing
 from functools import partial
+from operator import call
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,6 +16,7 @@ from rhrvpy.analysis import (
     FACTS,
     VERDICT,
     Protocol,
+    Run,
     Workings,
     as_protocol,
     described,
@@ -36,8 +38,8 @@ class _FromProtocol:
 _UNSTATED: Any = _FromProtocol()
 
 
-def analyzed_file(protocol: Protocol, file: Path) -> Workings:
-    workings = workings_of_file(file, protocol)
+def analyzed_file(protocol: Protocol, file: Path, run: Run = call) -> Workings:
+    workings = workings_of_file(file, protocol, run)
     for message in workings.warnings:
         warn(message)
     return workings

@@ -65,7 +65,13 @@ def band_power(ax: Any, clock: Clock, found: TimeFrequency, bands: Bands) -> Any
 
 
 def spectrogram(
-    ax: Any, clock: Clock, found: TimeFrequency, bands: Bands, style: str = "image"
+    ax: Any,
+    clock: Clock,
+    found: TimeFrequency,
+    bands: Bands,
+    style: str = "image",
+    *,
+    quick: bool = False,
 ) -> Any:
     """`style` is "image", "scalogram" (frequency on a logarithmic axis) or "waterfall"."""
     if not found.spectrogram:
@@ -76,7 +82,7 @@ def spectrogram(
     data = clock, found.time, freq[shown], power[:, shown], spectra.density_label(found.calibrated)
     if style == "waterfall":
         return spectra.waterfall(ax, *data)
-    return spectra.spectrogram(ax, *data, log_freq=style == "scalogram")
+    return spectra.spectrogram(ax, *data, log_freq=style == "scalogram", quick=quick)
 
 
 def poincare(

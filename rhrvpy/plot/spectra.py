@@ -1,6 +1,7 @@
 """Figures of spectra."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,6 +62,11 @@ def power_law(
     return canvas.finish(ax, "Frequency (Hz)", density_label(calibrated))
 
 
+def _edges(centres: Floats) -> Floats:
+    padded = np.pad(centres, 1, "reflect", reflect_type="odd")
+    return (padded[:-1] + padded[1:]) / 2
+
+
 def spectrogram(
     ax: Any,
     clock: Clock,
@@ -71,8 +77,12 @@ def spectrogram(
     *,
     log_power: bool = True,
     log_freq: bool = False,
+    quick: bool = False,
 ) -> Any:
-    """`power` has a row a time. Where times share a pixel, the largest power shows."""
+    """`power` has a row a time. Where times share a pixel, the largest power shows.
+
+    `quick` draws an image instead of a mesh, where the axis is linear.
+    """
     from matplotlib.colors import LogNorm
 
     if freq.size < 2:
@@ -84,7 +94,8 @@ def spectrogram(
         raise TooShortError("there is no power to draw: the intervals are constant, or all gaps")
     low, high = np.quantile(known, (0.03, 0.998))
     scale = {"norm": LogNorm(low, high)} if log_power else {"vmin": known.min(), "vmax": high}
-    mesh = ax.pcolormesh(clock.x(time), freq, power.T, cmap="viridis", rasterized=True, **scale)
+    paint = ax.pcolorfast if quick and not log_freq else partial(ax.pcolormesh, rasterized=True)
+    mesh = paint(_edges(clock.x(time)), _edges(freq), power.T, cmap="viridis", **scale)
     if label:
         ax.figure.colorbar(
             mesh, ax=ax, label=label, extend="both" if log_power else "max", pad=0.015

@@ -7,5 +7,6 @@ from ._export import printable as printable
 from ._export import write_results as write_results
 from ._export import write_tables as write_tables
 from ._export import xlsx as xlsx
+from ._page import warm_up as warm_up
 from ._recording import notebook_view as notebook_view
 from ._recording import write_report as write_report

@@ -70,7 +70,7 @@ class Figures:
         each = self._measures.spectra()
 
         def draw(method: str, ax: Any) -> Any:
-            found = _needed(each[method].spectrum, "a spectrum")
+            found = _needed(each[method].spectrum, f"a spectrum by {method}")
             return spectra.spectrum(ax, found.freq, found.density, self._bands, found.calibrated)
 
         size = (6.2, 4.6 if len(each) == 1 else 2.8)
@@ -89,7 +89,9 @@ class Figures:
             return recording.band_power(ax, clock, _needed(found, "power over time"), bands)
 
         def image(ax: Any) -> Any:
-            return recording.spectrogram(ax, clock, _needed(found, "a spectrogram"), bands, style)
+            return recording.spectrogram(
+                ax, clock, _needed(found, "a spectrogram"), bands, style, quick=True
+            )
 
         first = picture("Each band's power over time.", self._shaded(power))
         if found and not found.spectrogram:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -10,7 +11,7 @@ from rhrvpy._types import PathLike
 from rhrvpy._version import __version__
 from rhrvpy.analysis import Quality
 from rhrvpy.report._export import printable
-from rhrvpy.report._pictures import Picture
+from rhrvpy.report._pictures import Picture, picture
 from rhrvpy.report.cells import Cells
 
 
@@ -45,12 +46,23 @@ class Section:
     """Of the pictures: "beside" the indices, "wide", as a "pair" under them, or in a "grid"."""
 
 
-def rendered(template: str, **values: Any) -> str:
+@cache
+def _template(name: str) -> Any:
     from jinja2 import Environment, FileSystemLoader
 
     loader = FileSystemLoader(Path(__file__).parent)
     templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    return printable(templates.get_template(template).render(version=__version__, **values))
+    return templates.get_template(name)
+
+
+def warm_up() -> None:
+    """Load the libraries, the fonts and the template that a page needs."""
+    picture("", lambda ax: None, (1.5, 1.5))
+    _template("page.html")
+
+
+def rendered(template: str, **values: Any) -> str:
+    return printable(_template(template).render(version=__version__, **values))
 
 
 def write_page(

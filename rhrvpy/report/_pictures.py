@@ -11,7 +11,7 @@ import numpy as np
 from rhrvpy._errors import TooShortError, collect_warnings
 from rhrvpy._types import Floats, Ints
 
-_DPI = 150
+_DPI = 130
 _MANY = 10_000  # points
 _OPAQUE = 10  # faint dots on one spot
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -63,7 +63,7 @@ def _power_of_ten(value: float, _: Any) -> str:
 
 def _plain_ticks(ax: Any) -> None:
     """Typesetting powers of ten as mathematics, and the ticks between them, take half a second."""
-    from matplotlib.ticker import LogFormatter, LogLocator, NullLocator
+    from matplotlib.ticker import AutoLocator, LogFormatter, LogLocator, NullLocator
 
     axis = ax.yaxis
     if axis.get_scale() == "log" and isinstance(axis.get_major_formatter(), LogFormatter):
@@ -73,14 +73,22 @@ def _plain_ticks(ax: Any) -> None:
         axis.set_major_formatter("{x:g}" if narrow else _power_of_ten)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_minor_locator(NullLocator())
+        if isinstance(ticks := axis.get_major_locator(), AutoLocator):
+            ticks.set_params(nbins=6, steps=[1, 2, 5, 10])
 
 
 def _margins(figure: Any, ax: Any) -> None:
     """Fixed ones: measuring the labels would take longer than drawing."""
+    from matplotlib.transforms import offset_copy
+
     width, height = figure.get_size_inches()
     above = 0.14 + 0.2 * getattr(ax, "_legend_rows", 0)
     right = 0.2 if len(figure.axes) == 1 else 0.3
     figure.subplots_adjust(0.78 / width, 0.52 / height, 1 - right / width, 1 - above / height)
+    below, left = (offset_copy(ax.transAxes, figure, *inches) for inches in ((0, -0.3), (-0.56, 0)))
+    ax.xaxis.set_label_coords(0.5, 0, below)
+    ax.yaxis.set_label_coords(0, 0.5, left)
+    ax.set_title(ax.get_title(), y=1, pad=6 + 14 * getattr(ax, "_legend_rows", 0))
 
 
 def picture(
@@ -96,7 +104,8 @@ def picture(
     """
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=size, dpi=_DPI, layout="constrained" if measured else "none")
+    layout: Any = "constrained" if measured else "none"
+    figure = Figure(figsize=size, dpi=_DPI, layout=layout)
     ax, content = figure.add_subplot(), io.BytesIO()
     if not measured:
         _margins(figure, ax)  # the legend goes by the width

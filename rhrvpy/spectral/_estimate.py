@@ -257,7 +257,7 @@ def frequency_domain(
         found = spectrum(intervals, method, reaching(bands, method, options))
         indices = band_indices(found, bands)
     except TooShortError as error:
-        warn(f"the frequency-domain indices are NaN: {error}")
+        warn(f"the frequency-domain indices by {method} are NaN: {error}")
         found, indices = None, unknown_indices()
     if method == "lomb":
         _warn_of_leakage(intervals, indices, bands)
