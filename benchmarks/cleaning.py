@@ -33,9 +33,7 @@ def main() -> None:
         rmssd = found.indices["rMSSD"]
         print(f"| {name} | {hits} | {false_alarms} | {rmssd:.1f} | {found.quality} |")
     right = labelled.hrv.clean([]).hrv.time_domain(convention="standard")["rMSSD"]
-    print(
-        f"\n{spoiled} of {len(labelled) - 1} intervals are spoiled. Without them rMSSD is {right:.1f}."
-    )
+    print(f"\n{spoiled} of {len(labelled) - 1} are spoiled. The rest have rMSSD {right:.1f}.")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,8 @@ def unknown(what: str, name: Any, known: Iterable[str]) -> HRVError:
     """Names the nearest match, or else all that there are."""
     names = list(known)
     by_lower = {each.lower(): each for each in names}
-    if near := difflib.get_close_matches(str(name).lower(), by_lower, n=1):
+    begun = [each for each in by_lower if each.startswith(str(name).lower())]
+    if near := begun or difflib.get_close_matches(str(name).lower(), by_lower, n=1):
         return HRVError(f"{what} {name!r}; did you mean {by_lower[near[0]]!r}?")
     return HRVError(f"{what} {name!r}; it must be one of {', '.join(names)}")
 

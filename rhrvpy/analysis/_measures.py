@@ -83,9 +83,9 @@ def _once(method: Method) -> Method:
 
     @wraps(method)
     def remembered(self: "Measures") -> Any:
-        if method not in self._done:
-            self._done[method] = method(self)
-        return self._done[method]
+        if (name := method.__name__) not in self._done:
+            self._done[name] = method(self)
+        return self._done[name]
 
     return cast(Method, remembered)
 
@@ -106,7 +106,7 @@ class Measures:
     ) -> None:
         self.intervals, self.plan, self.for_spectra = intervals, plan, for_spectra or intervals
         self._run = run
-        self._done: dict[Any, Any] = {}
+        self._done: dict[str, Any] = {}
 
     @_once
     def time_domain(self) -> TimeDomain:
