@@ -83,7 +83,7 @@ def interval(name: str, value: Any) -> tuple[float, float]:
     """Return a (low, high) pair."""
     pair = vector(name, value)
     if pair.size != 2 or pair[0] > pair[1]:
-        raise HRVError(f"{name} must be a pair (low, high), not {value!r}")
+        raise HRVError(f"{name} must be a pair (low, high), in that order, not {value!r}")
     return float(pair[0]), float(pair[1])
 
 

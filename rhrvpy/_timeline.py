@@ -38,4 +38,5 @@ class Timeline:
         if not self._absences:
             self._absences = [_Absence(each, self.first, self.last) for each in self._find()]
         gaps, holes = self._absences
-        return gaps.share_left(start, end), holes.share_left(start, end)
+        covered = gaps.share_left(start, end)
+        return covered, min(holes.share_left(start, end), covered)

@@ -117,7 +117,14 @@ class Failure:
     """With something other than a clear error."""
 
 
-def call_ours(function: str, arguments: dict[str, Any]) -> Any:
+def segmented_to_follow(versions: Mapping[str, str]) -> str:
+    return "1.6" if versions.get("segmented", "").startswith("1.") else "2.2"
+
+
+def call_ours(versions: Mapping[str, str], function: str, arguments: dict[str, Any]) -> Any:
+    """`versions` are those of the R packages on the other side."""
+    if function == "RHRVEasy":
+        arguments = arguments | {"segmented": segmented_to_follow(versions)}
     value = getattr(compat, function)(**arguments)
     return _drawn.ours(function, value) if function in _drawn.PLOTS else value
 

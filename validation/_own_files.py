@@ -1,6 +1,7 @@
 """The standard analyses, as cases on a user's own recording."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -30,7 +31,7 @@ def _loader(path: PathLike, table: pd.DataFrame) -> Step | None:
         step = call(f"LoadBeat{_FILE_TYPES[facts['format']]}", **where)
     else:
         return None
-    loaded = outcome(Case("", [step]), call_ours)
+    loaded = outcome(Case("", [step]), partial(call_ours, {}))
     if isinstance(loaded, Failure):
         return None
     same = np.array_equal(loaded.Beat["Time"], table["time"])

@@ -31,7 +31,9 @@ class Report:
                 "DIFFERS" if counts["differs"] else "agrees" if counts["agrees"] else "not compared"
             )
             others = [
-                f"{counts[kind]} {kind}" for kind in ("skipped", "RHRV fails") if counts[kind]
+                f"{counts[kind]} {kind}"
+                for kind in ("skipped", "RHRV fails", "last bit")
+                if counts[kind]
             ]
             rows.append(
                 {
@@ -56,6 +58,10 @@ class Report:
             tally += f", {counts['skipped']} were skipped for want of the real recordings"
         if counts["RHRV fails"]:
             tally += f", and in {counts['RHRV fails']} RHRV itself stops with an error"
+        if counts["last bit"]:
+            tally += (
+                f". In {counts['last bit']} more, the last bit of a curve moves a scaling region"
+            )
         versions = ", ".join(f"{name} {version}" for name, version in self.versions.items())
         return f"{self.mode}: {tally}.\nrhrvpy {__version__} against {versions}."
 

@@ -3,18 +3,19 @@
 import random
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
 from rhrvpy._errors import HRVError
-from rhrvpy.validation import _recorded
-from rhrvpy.validation._case import Case, Failure, call_ours, outcome
+from rhrvpy.validation import _last_bit, _recorded
+from rhrvpy.validation._case import Case, Failure, call_ours, outcome, segmented_to_follow
 from rhrvpy.validation._diff import differences
 from rhrvpy.validation._live import call_theirs, require_rhrv
 from rhrvpy.validation._rhrv_slips import without_slips
 from rhrvpy.validation.cases import topics
 
-Verdict = Literal["agrees", "differs", "skipped", "RHRV fails"]
+Verdict = Literal["agrees", "differs", "skipped", "RHRV fails", "last bit"]
 
 
 @dataclass(frozen=True)
@@ -53,37 +54,58 @@ def judge(case: Case, ours: Any, theirs: Any, *, declared: bool = True) -> Resul
     return Result(case, "differs" if faults else "agrees", largest, "; ".join(faults[:4]))
 
 
+def _against(
+    case: Case, theirs: Any, versions: dict[str, str], data: Path | None, declared: bool
+) -> Result:
+    def compared() -> Result:
+        ours = outcome(case, partial(call_ours, versions), data)
+        return judge(case, ours, theirs, declared=declared)
+
+    result = compared()
+    if result.verdict == "differs" and not declared and _last_bit.searches_for_breaks(case):
+        for seed in range(_last_bit.TRIES):
+            with _last_bit.noise_in_curves(seed):
+                if compared().verdict == "agrees":
+                    return Result(case, "last bit", detail=result.detail)
+    return result
+
+
 def run_live(
     cases: Iterable[Case], data: Path | None = None, *, declared: bool = True
 ) -> Iterator[Result]:
-    require_rhrv()
+    versions = require_rhrv()
     for case in cases:
         if absent := [path for path in case.real_data() if not (data and (data / path).exists())]:
             yield Result(case, "skipped", detail=f"the real recordings lack {absent[0]}")
         else:
-            ours, theirs = outcome(case, call_ours, data), outcome(case, call_theirs, data)
-            yield judge(case, ours, theirs, declared=declared)
+            yield _against(case, outcome(case, call_theirs, data), versions, data, declared)
 
 
 def recordable(topic: str) -> list[Case]:
     return [case for case in topics()[topic].cases() if not case.real_data()]
 
 
+def _record_names(topic: str) -> dict[str, str]:
+    """By the version of segmented. Only what depends on it is recorded twice."""
+    twice = any(map(_last_bit.searches_for_breaks, recordable(topic)))
+    return {"2.2": topic, "1.6": f"{topic}_segmented_1.6" if twice else topic}
+
+
 def run_recorded(topic: str) -> Iterator[Result]:
-    record = _recorded.load(topic)
-    for case in recordable(topic):
-        if case in record:
-            yield judge(case, outcome(case, call_ours), record.outcome(case))
-        else:
-            yield Result(
-                case, "differs", detail="no result is recorded for this input; run --record"
-            )
+    for name in dict.fromkeys(_record_names(topic).values()):
+        record = _recorded.load(name)
+        for case in recordable(topic):
+            if case in record:
+                yield _against(case, record.outcome(case), record.versions, None, True)
+            else:
+                missing = "no result is recorded for this input; run --record"
+                yield Result(case, "differs", detail=missing)
 
 
 def record(topic: str) -> Path:
     versions = require_rhrv()
     outcomes = [(case, outcome(case, call_theirs)) for case in recordable(topic)]
-    return _recorded.save(topic, outcomes, versions)
+    return _recorded.save(_record_names(topic)[segmented_to_follow(versions)], outcomes, versions)
 
 
 def drawn_cases(names: Sequence[str], count: int, seed: int) -> Iterator[Case]:

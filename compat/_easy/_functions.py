@@ -21,6 +21,7 @@ from rhrvpy.compat._easy._result import RHRVEasyResult
 from rhrvpy.compat._values import RList
 from rhrvpy.io import recordings_in
 from rhrvpy.report import xlsx
+from rhrvpy.rmath import SEGMENTED
 from rhrvpy.stats import CORRECTIONS, checked_significance
 
 
@@ -35,7 +36,7 @@ def _options(verbose: Any, significance: Any, correction: Any) -> RList:
 
 
 def _recordings(folders: Any, format: str) -> list[Entry]:
-    """In the order of RHRVEasy's rows: by file name, then by group."""
+    """In the order in which RHRVEasy analyses them."""
     found = []
     for folder in map(as_path, np.atleast_1d(folders).tolist()):
         if not (files := recordings_in(folder)):
@@ -49,7 +50,7 @@ def _recordings(folders: Any, format: str) -> list[Entry]:
         raise HRVError(
             "RHRVEasy needs at least two folders with different names, one for each group"
         )
-    return sorted(found, key=lambda entry: (entry.file.name, entry.group))
+    return found
 
 
 def _indices(
@@ -73,9 +74,10 @@ def _indices(
         if outcomes[at].error:
             warn(f"{entry.file} has no indices, and is left out of the tests: {outcomes[at].error}")
     tally.issue()
-    table = pd.DataFrame([outcomes[at].value or {} for at in range(len(found))], dtype=float)
-    table.insert(0, "file", [entry.file.name for entry in found])
-    table.insert(1, "group", pd.Categorical([entry.group for entry in found]))
+    rows = sorted(range(len(found)), key=lambda at: (found[at].file.name, found[at].group))
+    table = pd.DataFrame([outcomes[at].value or {} for at in rows], dtype=float)
+    table.insert(0, "file", [found[at].file.name for at in rows])
+    table.insert(1, "group", pd.Categorical([found[at].group for at in rows]))
     return table
 
 
@@ -101,17 +103,20 @@ def RHRVEasy(
 
     `nonLinear` adds the correlation dimension, sample entropy, largest Lyapunov exponent, SD1 and
     SD2, and with `doRQA` the measures of recurrence. As in RHRV, random dither moves some of them
-    a lot: call ``set_seed`` first for numbers that can be repeated, whatever `nJobs` is.
+    a lot: call ``set_seed`` first. With ``nJobs=1`` they are then R's; with more, each file's are
+    those that it has when it comes first. They also depend on the version of R's package
+    segmented: pass ``segmented="1.6"`` to follow that one instead of "2.2".
     """
     settings = _options(verbose, significance, correctionMethod)
     wavelet = match_choice("typeAnalysis", typeAnalysis, ("fourier", "wavelet")) == "wavelet"
     if saveHRVIndicesInPath is not None and not as_path(saveHRVIndicesInPath).is_dir():
         raise HRVError(f"{saveHRVIndicesInPath}: no such folder to save the indices in")
     cores = math.ceil(nJobs) if _checks.number("nJobs", nJobs) > 0 else None
+    segmented = _checks.choice("segmented", str(options.pop("segmented", "2.2")), SEGMENTED)
     plan, found = plan_for(format, wavelet, options), _recordings(folders, format)
     nonlinear = None
     if _checks.flag("nonLinear", nonLinear):
-        nonlinear = Nonlinear.from_shared_stream(_checks.flag("doRQA", doRQA))
+        nonlinear = Nonlinear.from_shared_stream(segmented, _checks.flag("doRQA", doRQA), cores)
     indices = _indices(found, plan, nonlinear, cores, settings.verbose)
     result = RHRVEasyResult.of(indices, settings)
     if saveHRVIndicesInPath is not None:

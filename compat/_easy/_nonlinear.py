@@ -12,21 +12,25 @@ from rhrvpy.rmath import RandomStream
 
 @dataclass(frozen=True)
 class Nonlinear:
-    """Every file draws from the same point of the stream, so no row depends on another file.
+    """With one worker and segmented 2.2, each file draws on where the last one stopped, as in R.
 
-    RHRV's first file draws from there too. Its breakpoint search then discards the seed, so there
-    is nothing to match in its later files.
+    Otherwise R's files after the first cannot be repeated. Each then draws as if it were the first.
     """
 
     random: RandomStream
+    segmented: str
     rqa: bool
+    chained: bool
 
     @classmethod
-    def from_shared_stream(cls, rqa: bool) -> "Nonlinear":
+    def from_shared_stream(cls, segmented: str, rqa: bool, workers: int | None) -> "Nonlinear":
+        if workers == 1 and segmented != "1.6":
+            return cls(stream(), segmented, rqa, chained=True)
         random = copy.deepcopy(stream())
         stream().restart(int(stream().sample(2**31 - 1, 1, replace=True)[0]))  # for what follows
-        return cls(random, rqa)
+        return cls(random, segmented, rqa, chained=False)
 
     def indices(self, hrv: HRVData) -> dict[str, float]:
         start = float(beat_column(hrv, "Time")[0])
-        return easy_indices(intervals_of(hrv), start, copy.deepcopy(self.random), rqa=self.rqa)
+        random = self.random if self.chained else copy.deepcopy(self.random)
+        return easy_indices(intervals_of(hrv), start, random, self.segmented, rqa=self.rqa)

@@ -18,6 +18,7 @@ from rhrvpy.compat._robject import (
     vector,
 )
 from rhrvpy.compat._values import NA_REAL
+from rhrvpy.io import parse_lines
 
 _MAX_DEPTH = 50  # RHRV's own structures need 14
 _MAX_RANGE_VALUES = 50_000_000
@@ -83,8 +84,9 @@ def _doubles(words: list[str]) -> np.ndarray:
     for at in missing:
         words[at] = "0"
     values = np.array(words, dtype=np.float64)
-    ordinary = np.flatnonzero(np.isfinite(values) & (np.abs(values) > 1e-300))
-    values[ordinary] = np.array([words[at] for at in ordinary.tolist()], dtype=np.longdouble)
+    as_in_r = parse_lines("\n".join(words))[: values.size]
+    ordinary = (np.abs(values) > 1e-60) & (np.abs(as_in_r) > 0)
+    values[ordinary] = as_in_r[ordinary]
     values[missing] = NA_REAL
     return values
 

@@ -24,7 +24,9 @@ from ._protocol import as_protocol as as_protocol
 from ._protocol import described as described
 from ._protocol import filled as filled
 from ._protocol_files import BUILT_IN as BUILT_IN
+from ._protocol_files import OF_TESTS as OF_TESTS
 from ._protocol_files import as_toml as as_toml
+from ._protocol_files import load_with_tests as load_with_tests
 from ._quality import Quality as Quality
 from ._source import Source as Source
 from ._source import column as column

@@ -51,8 +51,7 @@ class Workings:
             warn_of_gaps_taken_for_intervals(intervals, "Clean the beats, and let that judge it")
             measures = Measures(intervals, Plan(protocol), level, run)
             indices = measures.indices()
-        judged = cleaned.closed_up() if measures.plan.across_holes else cleaned
-        quality = quality_of(prepared, judged, protocol)
+        quality = quality_of(prepared, protocol)
         return cls(
             source,
             prepared,

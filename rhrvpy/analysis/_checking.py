@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from rhrvpy import _checks
-from rhrvpy._errors import HRVError
+from rhrvpy._errors import HRVError, warn
 from rhrvpy.analysis._options import STEPS, Option
 from rhrvpy.spectral import BAND_NAMES
 
@@ -31,6 +31,13 @@ def _text(name: str, option: Option, value: Any) -> str:
     if not isinstance(value, str):
         raise HRVError(f"{name} must be text, not {value!r}")
     if option.choices and value not in option.choices():
+        if option.kind == "texts" and "," in value:
+            listed = [part.strip() for part in value.split(",")]
+            raise HRVError(f"{name} takes several methods as a list: {listed}")
+        if option.name == "method" and value == "none":
+            raise HRVError(f"to leave the step out, set {name.partition('.')[0]} to false")
+        if option.kind == "bands" and "=" in value:
+            raise HRVError(f"{name} takes edges as {{ LF = [0.04, 0.15] }}, not {value!r}")
         raise HRVError(f"{unknown(f'{name} cannot be', value, option.choices())}")
     return value
 
@@ -80,12 +87,17 @@ def as_options(name: str, given: Any) -> dict[str, Any] | None:
         or isinstance(given, bool | np.bool_)
         or (type(given) is int and given in (0, 1))
     ):
+        if given is not None and not given and not STEPS[name].optional:
+            warn(f"{name} cannot be left out, so its defaults apply")
         return {} if given or not STEPS[name].optional else None
     if isinstance(given, str | list | tuple) and STEPS[name].method:
         return {"method": given}
     if not isinstance(given, Mapping):
         method = "a method, " if STEPS[name].method else ""
-        raise HRVError(f"{name} must be True, False, {method}or a dict of options, not {given!r}")
+        raise HRVError(
+            f"{name} must be True, False, {method}or a dict of options, not {given!r}"
+            + " (which is in quotes)" * (str(given).lower() in ("true", "false"))
+        )
     return dict(given)
 
 
@@ -111,6 +123,10 @@ def checked_step(name: str, given: Any) -> dict[str, Any] | None:
     applying = step.defaults(methods) if checked.keys() - {"method"} else {}
     if idle := [key for key in checked if key != "method" and key not in applying]:
         in_use = " or ".join(map(repr, methods))
-        known = ", ".join(key for key in applying if key != "method")
-        raise HRVError(f"{name}: the method {in_use} has no option {idle[0]!r}; it takes {known}")
+        chooser = step.option("method")
+        others = chooser.choices() if chooser and chooser.choices else ()
+        owners = " or ".join(repr(each) for each in others if idle[0] in step.defaults([each]))
+        raise HRVError(
+            f"{name}: the method {in_use} has no option {idle[0]!r}; that needs the method {owners}"
+        )
     return checked

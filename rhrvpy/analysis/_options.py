@@ -81,7 +81,7 @@ _CLEAN = (
     Option("percent", "number", "--percent", "limit of the percent method", "%"),
     Option("sd", "number", "--sd", "limit of the sd method"),
     Option("median", "number", "--median", "limit of the median method"),
-    Option("preset", "text", "--preset", "a species' limits of heart rate",
+    Option("preset", "text", "--preset", "a species' limits of rate; the flag also sets its bands",
            choices=lambda: preprocess.RATE_LIMITS),
     Option("minbpm", "number", "--minbpm", "lowest plausible heart rate: 25 for humans", "bpm"),
     Option("maxbpm", "number", "--maxbpm", "highest plausible heart rate: 200 for humans", "bpm"),

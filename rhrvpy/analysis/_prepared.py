@@ -18,6 +18,7 @@ _OF_CLEAN = ("method", "replace", "window", "drop_first", "judge_first")
 @dataclass(frozen=True)
 class Prepared:
     raw: Beats
+    labels: Any
     reasons: dict[str, Mask]
     """The raw rows that each test of the cleaning flags."""
     kept: Mask
@@ -45,7 +46,7 @@ class Prepared:
             }
             (method,) = methods_in("detrend", protocol.detrend)
             detrended, trend = preprocess.detrend(cleaned, method, options)
-        return cls(raw, cleaning.reasons, kept, cleaned, detrended, trend)
+        return cls(raw, labels, cleaning.reasons, kept, cleaned, detrended, trend)
 
     def replaced(self) -> int:
         return int((np.abs(self.cleaned.rr - self.raw.rr[self.kept]) > 0).sum())

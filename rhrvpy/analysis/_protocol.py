@@ -98,9 +98,9 @@ class Protocol:
             "rhrv", "rhrveasy", "task-force" or "hrvas"; a ``.toml`` file; or results that rhrvpy
             wrote, as ``.csv``, ``.json``, ``.xlsx`` or a report.
         """
-        from rhrvpy.analysis._protocol_files import load
+        from rhrvpy.analysis._protocol_files import load_with_tests
 
-        return load(name_or_path)
+        return load_with_tests(name_or_path)[0]
 
     def save(self, path: PathLike) -> None:
         """Write it as a ``.toml`` file, with the options that are not stated as comments."""

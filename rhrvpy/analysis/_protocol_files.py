@@ -14,6 +14,7 @@ from typing import Any
 
 import tomli_w
 
+from rhrvpy import _checks
 from rhrvpy._errors import HRVError, naming
 from rhrvpy._files import as_path, read_bytes, write_bytes
 from rhrvpy._types import PathLike
@@ -22,13 +23,21 @@ from rhrvpy.analysis._checking import methods_in, unknown
 from rhrvpy.analysis._options import STEPS, Option
 from rhrvpy.analysis._protocol import FORMAT_VERSION, Protocol
 from rhrvpy.io import decode
+from rhrvpy.spectral import BAND_PRESETS
 
 BUILT_IN = {
     file.stem: file for file in sorted(Path(__file__).with_name("protocols").glob("*.toml"))
 }
 _SETTINGS = [each.name for each in fields(Protocol)]
-# What results note beside their protocol.
-_OF_RESULTS = ("rhrvpy", "correction", "significance")
+OF_TESTS = ("indices", "correction", "significance")
+"""What the results of a comparison note beside their protocol."""
+_SLIPS = {
+    r"=\s*(True|False|TRUE|FALSE)\b": "write true and false in lower case",
+    r"=\s*\.\.\.": "put a value in place of the dots",
+    r"=\s*\d+,\d": "write decimals with a point, and lists as [4, 64]",
+    r"^\s*\[\w+\]": "a step is stated once: delete its other line or section",
+    r"=\s*[a-zA-Z“‘]": 'text needs plain quotes, as in method = "welch"',
+}
 
 
 def _from_settings(settings: Mapping[str, Any]) -> Protocol:
@@ -46,20 +55,36 @@ def _from_settings(settings: Mapping[str, Any]) -> Protocol:
 
 
 def from_results(settings: Mapping[str, Any]) -> Protocol:
-    """Release 0.1.0 wrote no version, and did not judge the first interval."""
-    own = {key: value for key, value in settings.items() if key not in _OF_RESULTS}
-    if "rhrvpy" in settings and "version" not in settings and own.get("clean") is not None:
-        own["clean"] = {"judge_first": False, **own["clean"]}
+    own = {key: value for key, value in settings.items() if key not in ("rhrvpy", *OF_TESTS)}
+    if "rhrvpy" in settings and "version" not in settings:
+        own = _as_in_first_release(own)
     return _from_settings(own)
 
 
-def _parsed(text: str) -> Protocol:
+def _as_in_first_release(settings: dict[str, Any]) -> dict[str, Any]:
+    """It did not judge the first interval, and no band gave way to another."""
+    if settings.get("clean") is not None:
+        settings["clean"] = {"judge_first": False, **settings["clean"]}
+    spectrum = settings.get("frequency_domain") or {}
+    if isinstance(bands := spectrum.get("bands"), dict):
+        usual = BAND_PRESETS[_checks.convention(settings.get("convention"))]
+        settings["frequency_domain"] = spectrum | {"bands": dict(usual) | bands}
+    return settings
+
+
+def _parsed(text: str) -> dict[str, Any]:
     try:
-        return _from_settings(tomllib.loads(text))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise HRVError(
-            f'it is not TOML: {error}. Text needs quotes, as in method = "welch"'
-        ) from None
+        at = re.search(r"line (\d+)", str(error))
+        line = text.rstrip().split("\n")[: int(at[1]) if at else None][-1].partition("#")[0].strip()
+        hint = next((f"; {hint}" for slip, hint in _SLIPS.items() if re.search(slip, line)), "")
+        raise HRVError(f"it is not TOML at {line[:60]!r}: {error}{hint}") from None
+
+
+def _in_page(text: str) -> Any:
+    tests, protocol = re.findall(r'(?s)<pre id="protocol" data-tests="(.*?)">(.*?)</pre>', text)[0]
+    return _parsed(html.unescape(protocol)) | json.loads(html.unescape(tests))
 
 
 def _in_workbook(content: bytes) -> Any:
@@ -76,36 +101,35 @@ def _in_table(text: str) -> Any:
     return json.loads(next(csv.DictReader(io.StringIO(text), delimiter=delimiter))["settings"])
 
 
-def _behind_results(content: bytes, suffix: str) -> Protocol:
+def _behind_results(content: bytes, suffix: str) -> dict[str, Any]:
     try:
-        if suffix in (".html", ".htm"):
-            return _parsed(
-                html.unescape(re.findall(r'(?s)<pre id="protocol">(.*?)</pre>', decode(content))[0])
-            )
         if suffix == ".xlsx":
             settings = _in_workbook(content)
+        elif suffix == ".json":
+            settings = json.loads(decode(content))["settings"]
         else:
-            text = decode(content)
-            settings = json.loads(text)["settings"] if suffix == ".json" else _in_table(text)
+            settings = (_in_table if suffix == ".csv" else _in_page)(decode(content))
         if "convention" not in settings:
             raise KeyError
+        return dict(settings)
     except HRVError:
         raise
     except (LookupError, ValueError, TypeError, StopIteration, csv.Error, zipfile.BadZipFile):
         raise HRVError("it holds no protocol; only the results of an analysis do") from None
-    return from_results(settings)
 
 
-def load(name_or_path: PathLike) -> Protocol:
+def load_with_tests(name_or_path: PathLike) -> tuple[Protocol, dict[str, Any]]:
+    """With the settings of the tests, if it is the result of a comparison."""
     file = BUILT_IN.get(name_or_path) if isinstance(name_or_path, str) else None
     file = file or as_path(name_or_path)
     if not file.suffix and not file.is_file():
         raise unknown("there is no file or built-in protocol", str(name_or_path), BUILT_IN)
     content, suffix = read_bytes(file), file.suffix.lower()
     with naming(str(file)):
-        if suffix in (".csv", ".json", ".xlsx", ".html", ".htm"):
-            return _behind_results(content, suffix)
-        return _parsed(decode(content))
+        if suffix not in (".csv", ".json", ".xlsx", ".html", ".htm"):
+            return _from_settings(_parsed(decode(content))), {}
+        settings = _behind_results(content, suffix)
+        return from_results(settings), {key: settings[key] for key in OF_TESTS if key in settings}
 
 
 def _value(value: Any) -> str:
@@ -122,6 +146,7 @@ def _line(option: Option, stated: Mapping[str, Any], default: Any) -> str:
     line = f"{option.name} = {'...' if value is None else _value(value)}"
     unit = f" ({option.unit})" if option.unit else ""
     choices = f": {', '.join(option.choices())}" if option.choices else ""
+    choices += ", or { HF = [0.15, 0.5] }" * (option.kind == "bands")
     return f"{line if option.name in stated else f'# {line}':<28} # {option.help}{unit}{choices}"
 
 

@@ -1,12 +1,14 @@
 """How far a recording's indices can be trusted."""
 
 from collections.abc import Iterator
-from typing import Any, Self
+from contextlib import suppress
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from rhrvpy import rmath
-from rhrvpy._beats import Intervals
+from rhrvpy._beats import NO_VARIATION, Intervals
+from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._types import Floats, Mask
 from rhrvpy.analysis._checking import methods_in
 from rhrvpy.analysis._prepared import Prepared
@@ -18,6 +20,7 @@ GRADES = ("good", "doubtful", "poor")
 _FLAGGED = (0.05, 0.2)
 _MISSING = (0.1, 0.3)
 _INFLATED = (0.1, 0.5)
+_REPEATED = (0.6, 0.75)  # Holter records at 128 Hz reach 0.46 over 300 beats
 _FEWEST = (30, 10)  # intervals
 _BLOCK = 100  # intervals that share a usual value
 
@@ -59,50 +62,74 @@ def _abrupt(earlier: Floats, later: Floats) -> Mask:
     return (change > 0.4 * level) | (taken_back & (change > 0.1 * level) & (change > 6 * usual))
 
 
-def _excess(whole: float, without: float) -> float:
-    return whole / without - 1 if without > 0 else np.inf if whole > 0 else 0.0
+class _Inflation(NamedTuple):
+    excess: float
+    """By how much suspect intervals raise the index."""
+    name: str
+    suspects: str
+    value: float
+    without: float
+
+    @classmethod
+    def of(cls, name: str, suspects: str, value: float, without: float) -> Self:
+        excess = value / without - 1 if without > 0 else np.inf if value > 0 else 0.0
+        return cls(excess, name, suspects, value, without)
 
 
-def _left_behind(intervals: Intervals, protocol: Protocol) -> tuple[float, str]:
-    """By how much suspect intervals raise rMSSD or SDNN, and what to say of it."""
+def _inflations(intervals: Intervals) -> dict[str, _Inflation]:
     (earlier, later), rr = intervals.pairs(), intervals.rr
     if earlier.size < 3:
-        return 0, ""
+        return {}
     abrupt, squares = _abrupt(earlier, later), (later - earlier) ** 2
     rmssd = rmath.mean(squares) ** 0.5, rmath.mean(squares[~abrupt]) ** 0.5
     outlying = np.abs(np.log(rr / _usual(rr))) > np.log(1.7)
     sdnn = rmath.sd(rr), rmath.sd(rr[~outlying])
-    if _excess(*sdnn) > max(_excess(*rmssd), _INFLATED[0]):
-        excess, found, index, values = (
-            _excess(*sdnn),
-            f"{outlying.sum()} outlying intervals",
-            "SDNN",
-            sdnn,
-        )
-    else:
-        excess, found, index, values = (
-            _excess(*rmssd),
-            f"{abrupt.sum()} abrupt changes",
-            "rMSSD",
-            rmssd,
-        )
-    without = f", and would be {values[1]:.3g} without them" if values[1] > 0 else ""
-    remedy = _remedy(protocol, doubled=bool(outlying.any()))
-    return excess, f"{found} remain: {index} is {values[0]:.4g} ms{without}. {remedy}"
+    return {
+        "rMSSD": _Inflation.of("rMSSD", f"{abrupt.sum()} abrupt changes", *rmssd),
+        "SDNN": _Inflation.of("SDNN", f"{outlying.sum()} outlying intervals", *sdnn),
+    }
 
 
-def _remedy(protocol: Protocol, doubled: bool) -> str:
-    if protocol.clean is None:
-        return "Clean the beats"
-    if doubled and not judges_first(
-        protocol.clean.get("drop_first"), protocol.clean.get("judge_first")
-    ):
-        return "Let cleaning judge the first interval, or look at the beats"
-    in_use = methods_in("clean", protocol.clean)
-    order = ("median", "percent", "lipponen") if doubled else ("percent", "lipponen", "median")
-    if unused := [repr(method) for method in order if method not in in_use]:
-        return f"Clean by {' and '.join(unused[:2])} as well, or look at the beats"
-    return "Look at the beats, and remove those that are no sinus beats"
+def _judged(prepared: Prepared, protocol: Protocol) -> Intervals:
+    intervals = prepared.cleaned.intervals(protocol.convention)
+    return intervals.closed_up() if protocol.time_domain.get("across_holes") else intervals
+
+
+def _other_cleanings(protocol: Protocol) -> Iterator[tuple[str, dict[str, Any]]]:
+    """What to call each, and its options; the mildest first."""
+    stated = protocol.clean or {}
+    in_use = [] if protocol.clean is None else methods_in("clean", stated)
+    if not judges_first(stated.get("drop_first"), stated.get("judge_first")):
+        yield "Judging the first interval too", {"judge_first": True}
+    for more in (["percent"], ["median"], ["percent", "median"], ["lipponen"]):
+        if not set(more) & set(in_use):
+            *others, last = map(repr, methods := [*in_use, *more])
+            named = f"{', '.join(others)} and {last} together" if others else last
+            yield f"Cleaning by {named}", {"method": methods}
+
+
+def _remedy(prepared: Prepared, protocol: Protocol, index: str) -> str:
+    """Each is tried first, as advice that does not help is worse than none."""
+    for name, options in _other_cleanings(protocol):
+        with collect_warnings(), suppress(HRVError):
+            other = protocol.replace(clean=options, detrend=False)
+            tried = Prepared.of(prepared.raw, prepared.labels, other)
+            left = _inflations(_judged(tried, other))
+            if left and max(left.values()).excess <= _INFLATED[0]:
+                share = tried.flagged_share()
+                return f"{name} flags {share:.1%} and gives {left[index].value:.3g} ms"
+    return "No other cleaning mends that: look at the beats, and remove those that are not sinus"
+
+
+def _left_behind(prepared: Prepared, intervals: Intervals, protocol: Protocol) -> tuple[float, str]:
+    worst = max(_inflations(intervals).values(), default=None)
+    if worst is None or not worst.excess > _INFLATED[0]:
+        return 0, ""
+    without = f", and would be {worst.without:.3g} without them" if worst.without > 0 else ""
+    return worst.excess, (
+        f"{worst.suspects} remain: {worst.name} is {worst.value:.4g} ms{without}. "
+        f"{_remedy(prepared, protocol, worst.name)}"
+    )
 
 
 def _findings(
@@ -119,15 +146,20 @@ def _findings(
         f"measured intervals fill only {valid:.0%} of the time, which biases the spectrum. Analyse "
         "a stretch without dropouts, or rely on the time domain"
     )  # fmt: skip
-    excess, reason = _left_behind(intervals, protocol)
+    excess, reason = _left_behind(prepared, intervals, protocol)
     yield excess, _INFLATED, reason
+    repeated = rmath.mean((np.abs(np.subtract(*intervals.pairs())) < NO_VARIATION).astype(float))
+    yield repeated, _REPEATED, (
+        f"{repeated:.0%} of the intervals equal the one before, as with a pacemaker or a smoothed "
+        "heart rate. Export the intervals beat by beat"
+    )  # fmt: skip
     yield -intervals.measured, tuple(-count for count in _FEWEST), (
         f"there are only {intervals.measured} intervals. Record for longer"
     )  # fmt: skip
 
 
-def quality_of(prepared: Prepared, intervals: Intervals, protocol: Protocol) -> Quality:
-    """`intervals` are the cleaned ones, with their trend."""
+def quality_of(prepared: Prepared, protocol: Protocol) -> Quality:
+    intervals = _judged(prepared, protocol)
     levels = [
         (sum(value > limit for limit in limits), reason)
         for value, limits, reason in _findings(prepared, intervals, protocol)

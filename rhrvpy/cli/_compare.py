@@ -3,11 +3,12 @@
 import argparse
 import os
 from pathlib import Path
+from typing import Any
 
 from rhrvpy import _checks
 from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._files import as_path
-from rhrvpy.analysis import Plan, Protocol, index_names
+from rhrvpy.analysis import OF_TESTS, Plan, Protocol, index_names, load_with_tests
 from rhrvpy.cli import _batch, _reports, _text
 from rhrvpy.cli._flags import protocol_of, save_protocol
 from rhrvpy.cohort import entries, folder_name, tallied
@@ -23,18 +24,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--indices",
+        type=lambda text: [name.strip() for name in text.split(",")],
         metavar="NAMES",
-        help="those to test, joined by commas (default: RHRVEasy's 14, and any that a flag adds)",
+        help="those to test, joined by commas (default: RHRVEasy's 14, and any that are added)",
     )
     parser.add_argument(
         "--correction",
         choices=list(CORRECTIONS),
-        default="bonferroni",
         help="for the number of tests (default: bonferroni)",
     )
-    parser.add_argument(
-        "--significance", type=float, default=0.05, metavar="P", help="default: 0.05"
-    )
+    parser.add_argument("--significance", type=float, metavar="P", help="default: 0.05")
     _batch.add_batch_arguments(parser, "rhrv, with --drop-first")
 
 
@@ -55,9 +54,9 @@ def _groups(given: list[str]) -> dict[str, Path]:
     )
 
 
-def _chosen(asked: str | None, names: list[str], protocol: Protocol) -> list[str]:
+def _chosen(asked: list[str] | None, names: list[str], protocol: Protocol) -> list[str]:
     if asked:
-        return [_checks.choice("--indices", name.strip(), names) for name in asked.split(",")]
+        return [_checks.choice("--indices", name, names) for name in asked]
     plain, plan = index_names(Protocol()), Plan(protocol)
     bands = [band for band in BAND_NAMES if plan.bands[band][0] < plan.bands[band][1]]
     powers = [plan.name_of(band, method) for method in plan.spectra for band in bands]
@@ -65,21 +64,27 @@ def _chosen(asked: str | None, names: list[str], protocol: Protocol) -> list[str
     return [*RHRV_INDICES, *powers, *added]
 
 
+def _tests(options: argparse.Namespace) -> dict[str, Any]:
+    """The flags; or else as in the earlier comparison that is being repeated."""
+    earlier = load_with_tests(options.protocol)[1] if options.protocol else {}
+    stated = {key: value for key in OF_TESTS if (value := getattr(options, key)) is not None}
+    return {"indices": None, "correction": "bonferroni", "significance": 0.05} | earlier | stated
+
+
 def run(options: argparse.Namespace) -> int:
     protocol = protocol_of(options, Protocol(clean={"drop_first": True}))
     folders = _groups(options.folders)
-    checked_significance(options.significance)
+    settings = _tests(options)
+    checked_significance(settings["significance"])
     page, names = _reports.destination(options, "rhrvpy-comparison"), index_names(protocol)
-    indices = _chosen(options.indices, names, protocol)
+    indices = _chosen(settings.pop("indices"), names, protocol)
     save_protocol(options, protocol)
     table = _batch.analyzed(
         _batch.without_own_output(entries(folders), options), protocol, names, options
     )
     status, good = _batch.report_failures(table), table[table["error"].isna()]
     with collect_warnings() as warnings:
-        tests = compare_groups(
-            good, indices=indices, correction=options.correction, significance=options.significance
-        )
+        tests = compare_groups(good, indices=indices, **settings)
     groups = describe_groups(grouped(good, "group", indices))
     print(_text.comparison(tests, good, protocol))
     for message in [*tallied(table, "warnings"), *warnings]:

@@ -26,4 +26,5 @@ from .tables._clock import seconds_of_day as seconds_of_day
 from .tables._export import as_text as as_text
 from .tables._frames import Frame as Frame
 from .tables._frames import Placed as Placed
+from .tables._numbers import parse_lines as parse_lines
 from .text._first_column import first_column as first_column

@@ -50,7 +50,7 @@ def fluctuation(values: Floats, sizes: Ints, order: int = 1, overlap: float = 0)
         )
     if np.ptp(values) < NO_VARIATION:
         raise TooShortError("DFA needs intervals that vary")
-    profile = rmath.cumsum(values - values.mean())
+    profile = np.cumsum(values - values.mean())
     return np.array([_residual(profile, size, order, overlap) for size in sizes.tolist()])
 
 

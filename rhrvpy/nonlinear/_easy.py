@@ -23,9 +23,9 @@ from rhrvpy.nonlinear._neighbours import Neighbourhood
 from rhrvpy.nonlinear._poincare import classic_ellipse
 from rhrvpy.nonlinear._rqa import quantify
 from rhrvpy.nonlinear._scaling import Curves
-from rhrvpy.nonlinear._scaling_regions import column_means, correlation_region, divergence_region
+from rhrvpy.nonlinear._scaling_regions import correlation_region, divergence_region
 from rhrvpy.nonlinear._series import log_spaced
-from rhrvpy.rmath import RandomStream, find_root
+from rhrvpy.rmath import SEGMENTED, BreakSearch, RandomStream, column_means, find_root
 
 Indices = dict[str, float]
 _ALL_EMBEDDED = "the nonlinear indices but SD1 and SD2"
@@ -103,16 +103,20 @@ def small_radius(sums: Curves) -> float:
     return float(radii[0])
 
 
-def _lyapunov(values: Floats, dimensions: range, lag: int, radius: float) -> float:
+def _lyapunov(
+    values: Floats, dimensions: range, lag: int, radius: float, search: BreakSearch
+) -> float:
     following = Following(radius, _THEILER, min_neighbours=5, centres=500, steps=20)
     with collect_warnings():  # both of its warnings end in an error below
         curves = divergence(values, dimensions, lag, following)
     if not curves.y.any(axis=1).all():
+        with suppress(HRVError):  # RHRV searches even so, which moves the random stream
+            divergence_region(curves, search)
         raise TooShortError(
             f"no vector has {following.min_neighbours} matches within {radius:.4g} ms; "
             "it needs more beats"
         )
-    return max_lyapunov(curves, divergence_region(curves)).value
+    return max_lyapunov(curves, divergence_region(curves, search)).value
 
 
 @contextmanager
@@ -124,7 +128,9 @@ def _or_nan(what: str) -> Iterator[None]:
         warn(f"NaN for {error}")
 
 
-def _from_sums(values: Floats, dimensions: range, lag: int) -> tuple[Indices, float | None]:
+def _from_sums(
+    values: Floats, dimensions: range, lag: int, search: BreakSearch
+) -> tuple[Indices, float | None]:
     """Two indices, and the radius for the others; None if next to nothing matches at any."""
     found: Indices = {}
     try:
@@ -136,20 +142,22 @@ def _from_sums(values: Floats, dimensions: range, lag: int) -> tuple[Indices, fl
         warn(f"NaN for {_ALL_EMBEDDED}: hardly any vectors match within {_LARGER_RADII[0]} ms")
         return found, None
     with _or_nan("CorrelationStatistic"):
-        region = correlation_region(sums)
+        region = correlation_region(sums, search)
         found["CorrelationStatistic"] = correlation_dimension(sums, 2, region).value
     found["SampleEntropy"] = entropy_plateaus(entropy_curves(sums), None).value
     return found, small_radius(sums)
 
 
-def embedded_indices(values: Floats, dimension: int, lag: int, rqa: bool) -> Indices:
+def embedded_indices(
+    values: Floats, dimension: int, lag: int, search: BreakSearch, rqa: bool
+) -> Indices:
     """Those that can be computed, from denoised intervals, at this dimension and the next two."""
     dimensions = range(dimension, dimension + 3)
-    found, radius = _from_sums(values, dimensions, lag)
+    found, radius = _from_sums(values, dimensions, lag, search)
     if radius is None:
         return found
     with _or_nan("MaxLyapunov"):
-        found["MaxLyapunov"] = _lyapunov(values, dimensions, lag, radius)
+        found["MaxLyapunov"] = _lyapunov(values, dimensions, lag, radius, search)
     if rqa:
         with _or_nan("the RQA indices"):
             measures = quantify(Neighbourhood(values, dimension, lag, radius)).indices
@@ -157,10 +165,12 @@ def embedded_indices(values: Floats, dimension: int, lag: int, rqa: bool) -> Ind
     return found
 
 
-def easy_indices(intervals: Intervals, start: float, random: RandomStream, *, rqa: bool) -> Indices:
+def easy_indices(
+    intervals: Intervals, start: float, random: RandomStream, segmented: str, *, rqa: bool
+) -> Indices:
     """RHRVEasy's columns, in its order; NaN, with a warning, for any that cannot be computed.
 
-    `start` is the time of the first beat, s.
+    `start` is the time of the first beat, s. `segmented` is the version of that package to follow.
     """
     found = dict.fromkeys([*_EMBEDDED, *_POINCARE, *(f"RQA_{k}" for k in _RQA if rqa)], math.nan)
     lag = time_lag(intervals.rr)
@@ -173,5 +183,5 @@ def easy_indices(intervals: Intervals, start: float, random: RandomStream, *, rq
     except TooShortError as error:
         warn(f"NaN for {_ALL_EMBEDDED}: {error}")
     else:
-        found |= embedded_indices(values, dimension, lag, rqa)
+        found |= embedded_indices(values, dimension, lag, SEGMENTED[segmented](random), rqa)
     return found | {"embeddingDim": dimension, "timeLag": lag}

@@ -12,7 +12,7 @@ from rhrvpy._types import Convention, Floats
 from rhrvpy.nonlinear._lag import autocorrelation
 from rhrvpy.nonlinear._parallel import serial_blas
 from rhrvpy.nonlinear._regression import quadratic_residuals, residuals, running_squares, squares
-from rhrvpy.nonlinear._series import require_variation, standardised, takens
+from rhrvpy.nonlinear._series import require_variation, takens
 from rhrvpy.rmath import RandomStream
 from rhrvpy.spectral import fit_ar
 
@@ -46,7 +46,7 @@ def linearity_tests(
 ) -> LinearityTests:
     """A test that the series is too short for is NaN, with a warning."""
     require_variation(values, _FEWEST, "testing for nonlinearity")
-    scaled = standardised(values)
+    scaled = (values - values.mean()) / values.std(ddof=1)
     coefficients = fit_ar(scaled).coefficients
     order, by_lag = coefficients.size, _mcleod_li(values)
     rows = values.size - max(order, 1)

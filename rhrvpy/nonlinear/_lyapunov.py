@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rhrvpy import rmath
 from rhrvpy._errors import warn
 from rhrvpy._types import Convention, Floats, Ints
 from rhrvpy.nonlinear._pairs import neighbour_counts
@@ -59,8 +60,8 @@ def _divergence(values: Floats, dimension: int, lag: int, following: Following) 
             means = np.cumsum(distances, axis=0)[enough] / found[enough, None]
         else:
             means = distances[apart].mean(axis=0, keepdims=True)
-        with np.errstate(divide="ignore"):
-            total, terms = total + np.log(means).sum(axis=0), terms + len(means)
+        total = rmath.ordered_sums(np.vstack([total, rmath.log(means)]).T)
+        terms += len(means)
         if terms >= following.centres:
             break
     if terms:

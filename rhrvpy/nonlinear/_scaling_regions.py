@@ -12,7 +12,7 @@ from rhrvpy import rmath
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.nonlinear._scaling import Curves, within
-from rhrvpy.rmath import find_breaks, pieces
+from rhrvpy.rmath import BreakSearch, column_means, pieces
 
 _SATURATED = 0.99
 _FEWEST_RADII = 4
@@ -22,14 +22,11 @@ _SD_PER_BANDWIDTH = 0.3706506  # puts the kernel's quartiles a quarter of the ba
 _PLATEAU_SD = 0.5
 
 
-def column_means(rows: Floats) -> Floats:
-    """In extended precision, so that the mean of equal values is that value."""
-    return np.asarray(rows.mean(axis=0, dtype=np.longdouble), dtype=np.float64)
-
-
-def straight_stretch(x: Floats, y: Floats, count: int, *, steepest: bool) -> Floats:
+def straight_stretch(
+    x: Floats, y: Floats, count: int, search: BreakSearch, *, steepest: bool
+) -> Floats:
     """The first and last x of the steepest, or else the flattest, of `count` straight pieces."""
-    piece = pieces(x, find_breaks(x, y, count - 1))
+    piece = pieces(x, search.breaks(x, y, count - 1))
     stretches = [piece == each for each in np.unique(piece)]
     slopes = [abs(rmath.fit_line(x[each], y[each])[0]) for each in stretches]
     return np.asarray(x[stretches[np.argmax(slopes) if steepest else np.argmin(slopes)]][[0, -1]])
@@ -37,12 +34,14 @@ def straight_stretch(x: Floats, y: Floats, count: int, *, steepest: bool) -> Flo
 
 def local_slopes(sums: Curves) -> Curves:
     """The smoothed slopes of the log-log curves, on an even grid of log radii."""
-    x, y = np.array([math.log10(radius) for radius in sums.x[::-1]]), np.log10(sums.y[:, ::-1])
+    x, y = (rmath.log(each[..., ::-1], math.log10) for each in (sums.x, sums.y))
     slopes = (y[:, 2:] - y[:, :-2]) / (x[2:] - x[:-2])
     grid = np.linspace(x[1], x[-2], _GRID)
-    apart = (x[1:-1, None] - grid) / (_SD_PER_BANDWIDTH * _BANDWIDTH * np.diff(x).mean())
-    weights = np.exp(-0.5 * apart**2) * (np.abs(apart) <= 4)
-    return Curves(sums.dimensions, grid, slopes @ weights / weights.sum(axis=0))
+    bandwidth = _BANDWIDTH * rmath.exact_mean(np.diff(x)[::-1])
+    apart = np.abs(x[1:-1] - grid[:, None]) / (_SD_PER_BANDWIDTH * bandwidth)
+    weights = rmath.exp(-0.5 * apart * apart) * (apart <= 4)
+    smoothed = rmath.ordered_sums(weights * slopes[:, None]) / rmath.ordered_sums(weights)
+    return Curves(sums.dimensions, grid, smoothed)
 
 
 def _unsaturated(sums: Curves) -> Curves:
@@ -58,7 +57,7 @@ def _holding_two(radii: Floats, low: float, high: float) -> tuple[float, float]:
     return low, high
 
 
-def correlation_region(sums: Curves) -> tuple[float, float]:
+def correlation_region(sums: Curves, search: BreakSearch) -> tuple[float, float]:
     """The radii over which the local slopes change least, averaged over the dimensions."""
     usable = _unsaturated(sums)
     if usable.x.size < _FEWEST_RADII:
@@ -67,7 +66,9 @@ def correlation_region(sums: Curves) -> tuple[float, float]:
             f"not all, and there are {usable.x.size}"
         )
     slopes = local_slopes(usable)
-    ends = np.array([straight_stretch(slopes.x, row, 3, steepest=False) for row in slopes.y])
+    ends = np.array(
+        [straight_stretch(slopes.x, row, 3, search, steepest=False) for row in slopes.y]
+    )
     spread = rmath.sd(slopes.y[:, within(slopes.x, tuple(column_means(ends)))].ravel())
     if spread > _PLATEAU_SD:
         warn(
@@ -78,8 +79,8 @@ def correlation_region(sums: Curves) -> tuple[float, float]:
     return _holding_two(sums.x, *column_means(radii).tolist())
 
 
-def divergence_region(curves: Curves) -> tuple[float, float]:
+def divergence_region(curves: Curves, search: BreakSearch) -> tuple[float, float]:
     """The time steps over which neighbours part fastest, averaged over the dimensions."""
-    ends = [straight_stretch(curves.x[1:], row[1:], 2, steepest=True) for row in curves.y]
+    ends = [straight_stretch(curves.x[1:], row[1:], 2, search, steepest=True) for row in curves.y]
     first, last = column_means(np.array(ends)).tolist()
     return first, last

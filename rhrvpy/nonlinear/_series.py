@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from rhrvpy import rmath
 from rhrvpy._beats import NO_VARIATION, Intervals
 from rhrvpy._errors import TooShortError
 from rhrvpy._types import Floats
@@ -64,10 +65,7 @@ def log_spaced(first: float, last: float, count: int) -> Floats:
 
 def standardised(values: Floats) -> Floats:
     """With mean 0 and SD 1, to the bit as in R, which sums in order and in extended precision."""
-    wide = values.astype(np.longdouble)
-    rough = np.cumsum(wide)[-1] / values.size
-    mean = float(rough + np.cumsum(wide - rough)[-1] / values.size)
-    variance = float(np.cumsum((wide - mean) ** 2)[-1] / (values.size - 1))
+    variance = rmath.exact_variance(values, mean := rmath.exact_mean(values))
     return (values - mean) / math.sqrt(variance)
 
 

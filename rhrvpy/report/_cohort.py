@@ -1,6 +1,7 @@
 """The report on many recordings, or on a comparison of groups."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from rhrvpy._types import PathLike
-from rhrvpy.analysis import INDICES, Plan, Protocol, index_called
+from rhrvpy.analysis import INDICES, OF_TESTS, Plan, Protocol, index_called
 from rhrvpy.cohort import tallied
 from rhrvpy.plot import distributions
 from rhrvpy.report import cells
@@ -101,6 +102,9 @@ def write_comparison(
             layout="grid",
         ),
         _recordings(table, plan),
-        methods_section(plan, more=statistics),
+        replace(
+            methods_section(plan, more=statistics),
+            tests={key: tests.attrs["settings"][key] for key in OF_TESTS},
+        ),
     ]
     write_page(path, " against ".join(names), plan.convention_note(), sections)

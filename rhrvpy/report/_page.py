@@ -1,6 +1,6 @@
 """The parts that pages are made of, and their rendering."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -42,6 +42,8 @@ class Section:
     notes: Sequence[str] = field(default=())
     protocol: str = ""
     """As TOML."""
+    tests: Mapping[str, Any] = field(default_factory=dict)
+    """The settings of a comparison."""
     layout: str = "beside"
     """Of the pictures: "beside" the indices, "wide", as a "pair" under them, or in a "grid"."""
 

@@ -1,9 +1,10 @@
 """R's arithmetic, random stream and searches, to the last bit. Private."""
 
 from rhrvpy.rmath._arithmetic import (
-    cumsum,
     dot,
+    exp,
     fit_line,
+    log,
     mean,
     mean_and_sd,
     repeated_addition,
@@ -11,19 +12,38 @@ from rhrvpy.rmath._arithmetic import (
     seq_by,
     sorted_quantile,
 )
-from rhrvpy.rmath._breakpoints import find_breaks, pieces
+from rhrvpy.rmath._breakpoints import SEGMENTED, BreakSearch
 from rhrvpy.rmath._brent import find_root
+from rhrvpy.rmath._broken_line import pieces
+from rhrvpy.rmath._extended import (
+    column_means,
+    cumsum,
+    decimals,
+    exact_mean,
+    exact_variance,
+    from_digits,
+)
+from rhrvpy.rmath._least_squares import ordered_sums
 from rhrvpy.rmath._random import RandomStream
 
 __all__ = [
+    "SEGMENTED",
+    "BreakSearch",
     "RandomStream",
+    "column_means",
     "cumsum",
+    "decimals",
     "dot",
-    "find_breaks",
+    "exact_mean",
+    "exact_variance",
+    "exp",
     "find_root",
     "fit_line",
+    "from_digits",
+    "log",
     "mean",
     "mean_and_sd",
+    "ordered_sums",
     "pieces",
     "repeated_addition",
     "sd",

@@ -4,23 +4,11 @@ Quantised intervals tie with thresholds all the time, so the last bit of these c
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from rhrvpy._types import Floats
-
-_BLOCK = 4096
-
-
-def cumsum(values: Floats) -> Floats:
-    """Running sum, accumulated in extended precision."""
-    sums, carried = np.empty(values.size), np.longdouble(0)
-    for first in range(0, values.size, _BLOCK):  # a block stays in the cache
-        block = values[first : first + _BLOCK].astype(np.longdouble)
-        block[0] += carried
-        sums[first : first + _BLOCK] = np.cumsum(block, out=block)
-        carried = block[-1]
-    return sums
 
 
 def seq_by(start: float, stop: float, step: float) -> Floats:
@@ -79,3 +67,16 @@ def fit_line(x: Floats, y: Floats) -> tuple[float, float]:
     centred = x - x_mean
     slope = float((centred * (y - y_mean)).sum() / (centred * centred).sum())
     return slope, y_mean - slope * x_mean
+
+
+def _each(function: Callable[[float], float], values: Floats) -> Floats:
+    """By the C library, as in R. NumPy's own functions can differ in the last bit."""
+    return np.fromiter(map(function, values.ravel().tolist()), np.float64).reshape(values.shape)
+
+
+def log(values: Floats, logarithm: Callable[[float], float] = math.log) -> Floats:
+    return np.where(values > 0, _each(logarithm, np.where(values > 0, values, 1)), -np.inf)
+
+
+def exp(values: Floats) -> Floats:
+    return _each(math.exp, values)

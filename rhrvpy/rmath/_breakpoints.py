@@ -1,26 +1,25 @@
 """Where a broken line bends: Muggeo's (2003) iteration with Wood's (2001) bootstrap restarts.
 
-The sum of squares has many local minima, and RHRVEasy's indices depend on which one R's
-``segmented`` 1.6.2 stops in. So the limits, tolerances and random draws here are that package's.
+The sum of squares has many local minima, and RHRVEasy's indices depend on which one R's package
+``segmented`` stops in. So the limits, tolerances and random draws are those of its two generations.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from rhrvpy._errors import HRVError
-from rhrvpy._types import Floats, Ints
-from rhrvpy.rmath import _arithmetic
-from rhrvpy.rmath._brent import find_minimum
+from rhrvpy._types import Floats, Mask
+from rhrvpy.rmath._brent import TOLERANCE, find_minimum
+from rhrvpy.rmath._broken_line import Points
+from rhrvpy.rmath._extended import exact_mean
 from rhrvpy.rmath._random import RandomStream
 
-_SEED = 12345  # whatever the user's seed is
 _RESTARTS = 10
 _STEPS = 30
 _CONVERGED = 1e-5
-_COLLINEAR = 1e-7  # as in R's lm
-_MARGIN = 0.05
 _NUDGE = 0.95
 
 
@@ -32,87 +31,6 @@ class _Candidate:
     """Otherwise it is only the best point of a descent that could not go on."""
 
 
-def pieces(x: Floats, breaks: Floats) -> Ints:
-    """The number of the straight piece that each x lies in."""
-    return np.asarray((x > breaks[:, None]).sum(axis=0))
-
-
-class _Points:
-    """The data, or a resample of them, and the broken lines that fit them."""
-
-    def __init__(self, x: Floats, y: Floats) -> None:
-        self.x, self.y, self._ordered = x, y, np.sort(x)
-        margin = max(_MARGIN, 1 / x.size)
-        self.low, self.high = self.quantiles([margin, 1 - margin]).tolist()
-
-    def quantiles(self, probabilities: Floats | list[float]) -> Floats:
-        return np.array(
-            [_arithmetic.sorted_quantile(self._ordered, each) for each in probabilities]
-        )
-
-    @cached_property
-    def _detrending(self) -> Floats:
-        line = np.linalg.qr(np.column_stack([np.ones(self.x.size), self.x]))[0]
-        return np.asarray(np.eye(self.x.size) - line @ line.T)
-
-    def ramps(self, breaks: Floats) -> Floats:
-        return np.maximum(self.x - breaks[:, None], 0)
-
-    def squares(self, breaks: Floats) -> float:
-        """Of the residuals of the best continuous line that bends at `breaks`."""
-        ramps = self.ramps(breaks)
-        rest = np.concatenate([ramps, self.y[None]]) @ self._detrending
-        for at, ramp in enumerate(ramps):
-            column, later = rest[at], rest[at + 1 :]
-            if (size := column @ column) > _COLLINEAR**2 * (ramp @ ramp):
-                later -= (later @ column / size)[:, None] * column
-        return float(rest[-1] @ rest[-1])
-
-    def shifts(self, ramps: Floats, breaks: Floats) -> Floats | None:
-        """The moves that would close the gaps between separate lines; None if one is not fixed."""
-        design = np.vstack([np.ones(self.x.size), self.x, ramps, self.x > breaks[:, None]]).T
-        basis, root = np.linalg.qr(design)
-        if (np.abs(root.diagonal()) <= _COLLINEAR * np.linalg.norm(design, axis=0)).any():
-            return None
-        bends, gaps = np.linalg.solve(root, self.y @ basis)[2:].reshape(2, -1)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.asarray(-gaps / bends)
-
-    def _nudges(self, breaks: Floats) -> Floats:
-        """Factors that move a break away from a piece with fewer than two points; else 1."""
-        counts = np.bincount(pieces(self.x, breaks))
-        if counts.size <= breaks.size:
-            counts = np.bincount((self.x >= breaks[:, None]).sum(axis=0), minlength=breaks.size + 1)
-        away = np.where(np.diff(counts) > 0, 1 / _NUDGE, _NUDGE)
-        return np.where(np.minimum(counts[:-1], counts[1:]) < 2, away, 1.0)
-
-    def _best_towards(self, breaks: Floats, goal: Floats) -> _Candidate:
-        def between(share: float) -> Floats:
-            return goal * share + breaks * (1 - share)
-
-        share, squares = find_minimum(lambda share: self.squares(between(share)), 0, 1)
-        return _Candidate(between(share).clip(self.low, self.high), squares)
-
-    def descend(self, breaks: Floats, steps: int) -> _Candidate | None:
-        """Towards a local minimum; None if it cannot start there, or the data have no bend."""
-        if breaks.min() <= self.low or breaks.max() >= self.high:
-            return None
-        if (self._nudges(breaks) != 1).any():
-            return None
-        path = [_Candidate(breaks, self.squares(breaks))]
-        for _ in range(steps):
-            last = path[-1]
-            if (shifts := self.shifts(self.ramps(last.breaks), breaks)) is None:
-                return min(path, key=lambda each: each.squares)
-            if np.isnan(shifts).any():
-                return None
-            path.append(self._best_towards(breaks, (breaks + shifts).clip(*self._ordered[[0, -1]])))
-            breaks = path[-1].breaks * self._nudges(path[-1].breaks)
-            if abs(last.squares - path[-1].squares) / (last.squares + 0.1) <= _CONVERGED:
-                break
-        return _Candidate(np.sort(breaks), self.squares(breaks), finished=True)
-
-
 def _if_finished(candidate: _Candidate | None) -> _Candidate | None:
     return candidate if candidate and candidate.finished else None
 
@@ -121,45 +39,183 @@ def _unchanged(history: list[float], times: int) -> bool:
     return len(history) > times and not np.diff(history[-times - 1 :]).round(6).any()
 
 
-def _restarted(points: _Points, best: _Candidate) -> _Candidate | None:
-    """Descend on a resample, then on the data from where that ended, and keep what is better."""
-    random, start, size = RandomStream(_SEED), best.breaks, points.x.size
-    history: list[float] = []
-    far_side = 0.1
-
-    def anywhere() -> Floats:
-        return random.uniform(start.size, points.low, points.high)
-
-    for restart in range(1, _RESTARTS + 1):
-        if _unchanged(history, 2):  # mirror the breaks, and send those in the middle to one side
-            below = (points.x <= start[:, None]).mean(axis=1)
-            start = points.quantiles(1 - np.where(np.abs(below - 0.5) < 0.1, far_side, below))
-            far_side = 1 - far_side
-        drawn = random.sample(size, replace=True)
-        shaken = _if_finished(_Points(points.x[drawn], points.y[drawn]).descend(start, _STEPS))
-        found = points.descend(shaken.breaks if shaken else anywhere(), _STEPS + restart)
-        if found is None:
-            start = anywhere()
-            found = _if_finished(points.descend(start, 1))
-        if found:
-            best = found if found.squares <= best.squares else best
-            start = best.breaks
-            history.append(best.squares)
-        if len(history) > 5 and _unchanged(history, 4):
-            break
-    return _if_finished(best) or _if_finished(points.descend(start, 1))
+def _converged(path: list[_Candidate]) -> bool:
+    return abs(path[-2].squares - path[-1].squares) / (path[-2].squares + 0.1) <= _CONVERGED
 
 
-def find_breaks(x: Floats, y: Floats, count: int) -> Floats:
-    """The `count` values of x at which y bends, in order; none if the search settles nowhere."""
-    if not np.isfinite(y).all():
-        raise HRVError("the curve is not finite")
-    points = _Points(x, y)
-    first = points.descend(points.quantiles(np.linspace(0, 1, count + 2)[1:-1]), _STEPS)
-    if first is None:
-        raise HRVError("the curve is flat, or has too few points")
-    if (best := _restarted(points, first)) is None:
-        return np.empty(0)
-    if points.shifts(points.ramps(best.breaks), best.breaks) is None:
-        raise HRVError("the curve bends only at its very end, or twice in one place")
-    return best.breaks
+def _nudged(points: Points, breaks: Floats, crowded: Mask) -> Floats:
+    """Those that are `crowded` move towards the fuller of their two pieces, if x is positive."""
+    away = np.where(np.diff(points.counts(breaks)) > 0, 1 / _NUDGE, _NUDGE)
+    return breaks * np.where(crowded, away, 1.0)
+
+
+def _along(
+    points: Points,
+    start: Floats,
+    goal: Floats,
+    squares_at: Callable[[Floats], float],
+    tolerance: float,
+) -> _Candidate:
+    """The best breaks on the way from `start` to `goal`."""
+
+    def at(share: float) -> Floats:
+        return goal * share + start * (1 - share)
+
+    share, squares = find_minimum(lambda share: squares_at(at(share)), 0, 1, tolerance)
+    return _Candidate(at(share).clip(points.low, points.high), squares)
+
+
+class BreakSearch(ABC):
+    """`random` is the user's stream."""
+
+    def __init__(self, random: RandomStream) -> None:
+        self._random = random
+
+    @abstractmethod
+    def _seeded(self, y: Floats) -> RandomStream: ...
+
+    @abstractmethod
+    def _descend(self, points: Points, breaks: Floats, restart: int = 0) -> _Candidate | None:
+        """Towards a local minimum; None if it cannot start there, or the data have no bend."""
+
+    @abstractmethod
+    def _accept(self, points: Points, breaks: Floats) -> _Candidate | None:
+        """Breaks that are to be taken with little or no search."""
+
+    def _in_order(self, breaks: Floats) -> Floats:
+        return breaks
+
+    def _last_resort(self, points: Points, breaks: Floats) -> _Candidate | None:
+        return self._accept(points, breaks)
+
+    def _restarted(self, points: Points, best: _Candidate, random: RandomStream) -> Floats:
+        """Descend on a resample, then on the data from where that ended, and keep the better."""
+        history: list[float] = []
+        start, far_side = best.breaks, 0.1
+
+        def anywhere() -> Floats:
+            return random.uniform(start.size, points.low, points.high)
+
+        for restart in range(1, _RESTARTS + 1):
+            if _unchanged(history, 2):  # mirror the breaks, and send middle ones to one side
+                below = (points.x <= start[:, None]).mean(axis=1)
+                start = points.quantiles(1 - np.where(np.abs(below - 0.5) < 0.1, far_side, below))
+                far_side = 1 - far_side
+            drawn = random.sample(points.x.size, replace=True)
+            shaken = _if_finished(self._descend(Points(points.x[drawn], points.y[drawn]), start))
+            origin = shaken.breaks if shaken else self._in_order(anywhere())
+            if (found := self._descend(points, origin, restart)) is None:
+                found = self._accept(points, start := anywhere())
+            if found:
+                best = found if found.squares <= best.squares else best
+                start = best.breaks
+                history.append(best.squares)
+            start = self._in_order(start)
+            if len(history) > 5 and _unchanged(history, 4):
+                break
+        last = _if_finished(best) or self._last_resort(points, start)
+        return last.breaks if last else np.empty(0)
+
+    def breaks(self, x: Floats, y: Floats, count: int) -> Floats:
+        """The `count` values of x at which y bends; none if the search settles nowhere."""
+        if not np.isfinite(y).all():
+            raise HRVError("the curve is not finite")
+        points, random = Points(x, y), self._seeded(y)
+        first = self._descend(points, points.quantiles(np.linspace(0, 1, count + 2)[1:-1]))
+        found = np.sort(self._restarted(points, first, random)) if first else None
+        if found is None or not np.ptp(y):  # only now, as the restarts move the user's stream
+            raise HRVError("the curve is flat, or has too few points")
+        if found.size and points.shifts(found, found) is None:
+            raise HRVError("the curve bends only at its very end, or twice in one place")
+        return found
+
+
+class _Segmented16(BreakSearch):
+    def _seeded(self, y: Floats) -> RandomStream:
+        return RandomStream(12345)  # whatever the user's seed is
+
+    @staticmethod
+    def _crowded(points: Points, breaks: Floats) -> Mask:
+        counts = points.counts(breaks)
+        return np.asarray(np.minimum(counts[:-1], counts[1:]) < 2)
+
+    def _walk(self, points: Points, breaks: Floats, steps: int) -> _Candidate | None:
+        inside = points.low < breaks.min() and breaks.max() < points.high
+        if not inside or self._crowded(points, breaks).any():
+            return None
+        path = [_Candidate(breaks, points.squares(breaks))]
+        for _ in range(steps):
+            if (shifts := points.shifts(path[-1].breaks, breaks)) is None:
+                return min(path, key=lambda each: each.squares)
+            if np.isnan(shifts).any():
+                return None
+            goal = (breaks + shifts).clip(*points.ordered[[0, -1]])
+            path.append(best := _along(points, breaks, goal, points.squares, TOLERANCE))
+            breaks = _nudged(points, best.breaks, self._crowded(points, best.breaks))
+            if _converged(path):
+                break
+        return _Candidate(np.sort(breaks), points.squares(breaks), finished=True)
+
+    def _descend(self, points: Points, breaks: Floats, restart: int = 0) -> _Candidate | None:
+        return self._walk(points, breaks, _STEPS + restart)
+
+    def _accept(self, points: Points, breaks: Floats) -> _Candidate | None:
+        return _if_finished(self._walk(points, breaks, 1))
+
+
+class _Segmented22(BreakSearch):
+    _OVERSHOOT = 1.25
+    _CLEARANCE = 1e-4
+
+    def _seeded(self, y: Floats) -> RandomStream:
+        """It seeds the user's own stream, with the first five characters of the mean but zeros."""
+        digits = f"{exact_mean(y):.15g}".replace(".", "").replace("0", "")[:5].partition("e")[0]
+        self._random.restart(int(digits or 1))
+        return self._random
+
+    def _in_order(self, breaks: Floats) -> Floats:
+        return np.sort(breaks)
+
+    def _accept(self, points: Points, breaks: Floats) -> _Candidate | None:
+        breaks = breaks.clip(points.low, points.high)
+        if (points.counts(breaks)[:-1] < 2).any():
+            return None
+        return _Candidate(breaks, points.squares(breaks), finished=True)
+
+    def _descend(self, points: Points, breaks: Floats, restart: int = 0) -> _Candidate | None:
+        breaks = breaks.clip(points.low, points.high)
+        squares = points.exact_squares(breaks)
+        if squares is None or (points.counts(breaks)[:-1] < 2).any():
+            return None
+        path = [_Candidate(breaks, squares)]
+
+        def squares_at(tried: Floats) -> float:
+            found = points.exact_squares(tried)
+            return path[-1].squares + 10 if found is None else found
+
+        for tolerance in np.linspace(1e-3, TOLERANCE, _STEPS).tolist():
+            if (lines := points.exact_bends_and_gaps(path[-1].breaks)) is None:
+                return min(path, key=lambda each: each.squares)
+            goal = (breaks - self._OVERSHOOT * lines[1] / lines[0]).clip(points.low, points.high)
+            path.append(best := _along(points, breaks, np.sort(goal), squares_at, tolerance))
+            breaks = _nudged(points, best.breaks, points.counts(best.breaks)[:-1] < 2)
+            if _converged(path):
+                break
+        squares = points.exact_squares(breaks := np.sort(breaks))
+        return None if squares is None else _Candidate(breaks, squares, finished=True)
+
+    def _last_resort(self, points: Points, breaks: Floats) -> _Candidate | None:
+        """Each break moves past its nearer neighbour, unless that is alone in its piece."""
+        moved, x = breaks.copy(), points.ordered
+        for at in range(moved.size):
+            low, here, high = np.concatenate([[-np.inf], np.sort(moved), [np.inf]])[at : at + 3]
+            left, right = x[(low < x) & (x <= here)], x[(here < x) & (x <= high)]
+            before = left[-1] if left.size > 1 else -np.inf
+            after = right[0] if right.size > 1 else np.inf
+            back = moved[at] - before < after - moved[at]
+            moved[at] = before - self._CLEARANCE if back else after + self._CLEARANCE
+        return self._accept(points, moved)
+
+
+SEGMENTED: dict[str, type[BreakSearch]] = {"2.2": _Segmented22, "1.6": _Segmented16}
+"""The search of each version of R's package; the newest first."""

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
-_TOLERANCE = 2.0**-13
+TOLERANCE = 2.0**-13
 _GOLDEN = (3 - math.sqrt(5)) / 2
 
 
@@ -39,7 +39,7 @@ def find_root(function: Callable[[float], float], low: float, high: float) -> fl
         moved = abs(best.x - last.x)
         if abs(across.y) < abs(best.y):
             last, best, across = best, across, best
-        least = 2 * sys.float_info.epsilon * abs(best.x) + _TOLERANCE / 2
+        least = 2 * sys.float_info.epsilon * abs(best.x) + TOLERANCE / 2
         step = (across.x - best.x) / 2
         if abs(step) <= least or best.y == 0:
             return best.x
@@ -68,12 +68,14 @@ def _ranked(points: list[_Point], new: _Point) -> list[_Point]:
     return points
 
 
-def find_minimum(function: Callable[[float], float], low: float, high: float) -> _Point:
+def find_minimum(
+    function: Callable[[float], float], low: float, high: float, tolerance: float
+) -> _Point:
     x = low + _GOLDEN * (high - low)
     points, step, earlier = [_Point(x, function(x))] * 3, 0.0, 0.0
     while True:
         best, middle = points[0], (low + high) / 2
-        least = math.sqrt(sys.float_info.epsilon) * abs(best.x) + _TOLERANCE / 3
+        least = math.sqrt(sys.float_info.epsilon) * abs(best.x) + tolerance / 3
         if abs(best.x - middle) <= 2 * least - (high - low) / 2:
             return best
         guess = _step_to_vertex(*points) if abs(earlier) > least else math.inf

@@ -95,13 +95,14 @@ def _part_bands(bands: Bands, lower: str, upper: str, stated: Collection[str]) -
     if not (first < end and begin < last and end > begin and last > first):
         return
     overlap = f"{lower} ends at {end:g} Hz, but {upper} begins at {begin:g}"
-    if lower in stated and upper in stated:
-        warn(f"{overlap}, so the shares count some power twice")
-        return
     name, (low, high) = (upper, (end, last)) if lower in stated else (lower, (first, begin))
-    bands[name] = (low, high) if low < high else (0, 0)
-    if low < high:
+    if name not in stated and low < high:
+        bands[name] = low, high
         warn(f"{overlap}, so {name} was cut back to {low:g}–{high:g} Hz; state both to choose")
+    elif name not in stated and name == "ULF":  # short recordings' VLF usually begins at 0
+        bands[name] = 0, 0
+    else:
+        warn(f"{overlap}, so the shares count some power twice")
 
 
 def power_outside_overlaps(bands: Bands, power: Callable[[float, float], float]) -> float | None:

@@ -263,6 +263,6 @@ def frequency_domain(
         _warn_of_leakage(intervals, indices, bands)
     sample = intervals.hr[:: intervals.hr.size // 8 + 1].tolist()
     if bands["HF"][1] <= 0.5 and 2 * sum(rate > 240 for rate in sample) > len(sample):
-        warn("the heart rate is over 240 bpm, but the bands are a human's; for rats, use 'rat'")
+        warn("the heart rate is over 240 bpm, but the bands are a human's; set the bands to 'rat'")
     indices["coverage"], indices["valid"] = intervals.shares()
     return FrequencyDomain(indices, found)

@@ -110,7 +110,7 @@ def compare_groups(
         each for test in tests for each in (test, *(p for p in pairs if p.index == test.index))
     ]
     result = pd.DataFrame([_row(test, samples[test.index], significance) for test in ordered])
-    own = {"correction": correction, "significance": significance}
+    own = {"indices": list(samples), "correction": correction, "significance": significance}
     result.attrs["settings"] = table.attrs.get("settings", {}) | own
     return result
 

@@ -116,6 +116,12 @@ def test_total_counts_no_power_twice(bands, beats):
     assert found[["pVLF", "pLF", "pHF"]].sum() == pytest.approx(100)
 
 
+def test_a_band_is_never_emptied_in_silence():
+    with pytest.warns(HRVWarning, match="count some power twice"):
+        found = STEADY.hrv.frequency_domain(bands={"LF": (0.04, 0.4)}, **STANDARD)
+    assert found["HF"] == STEADY.hrv.frequency_domain(**STANDARD)["HF"]
+
+
 @quiet
 def test_sd1sd2_of_pooled_episodes_is_their_ratio(beats):
     episodes = pd.DataFrame({"start": [0, 900], "duration": [300, 700], "tag": "a"})

@@ -68,7 +68,11 @@ def test_a_file_from_notepad(encoding):
         ("[clean]\nmethod = 'liponen'", "did you mean 'lipponen'"),
         ("[clean]\npercent = 10", "the method 'rhrv' has no option 'percent'"),
         ("[clean]\nlong = '50'", "clean.long"),
-        ("[clean]\nmethod = sd", "not TOML.*line 2"),
+        ("[clean]\nmethod = sd", "not TOML at 'method = sd'.*line 2.*needs plain quotes"),
+        ("nonlinear = True", "in lower case"),
+        ("[clean]\nlast = 15,5\n", "with a point"),
+        ("detrend = false\n[detrend]\n", "stated once"),
+        ("[clean]\nmethod = 'rhrv,sd'", "as a list"),
         ("version = 2", "upgrade rhrvpy"),
     ],
 )
@@ -112,6 +116,29 @@ def test_a_study_runs_again_from_its_own_output(output, study):
     file, flag = str(study[0] / "0.txt"), "--report" if output.endswith("html") else "--out"
     assert main(["analyze", file, "--protocol", "study.toml", flag, output]) == 0
     assert Protocol.load(output) == UNUSUAL
+
+
+@pytest.mark.parametrize("output", ["first.csv", "first.json", "first.xlsx", "first.html"])
+def test_a_comparison_runs_again_with_its_own_tests(output, study):
+    command = ["compare", *map(str, study)]
+    tests = ["--indices", "SDNN,HF", "--correction", "none", "--significance", "0.2"]
+    main([*command, *tests, "--out", output.replace("html", "csv"), "--report", "first.html"])
+    main([*command, *tests, "--out", "expected.csv"])
+    main([*command, "--protocol", output, "--out", "again.csv"])
+    assert Path("again.csv").read_text("utf-8") == Path("expected.csv").read_text("utf-8")
+
+
+def test_overlapping_bands_of_the_first_release_stay_as_they_were(study):
+    settings = {"rhrvpy": "0.1.0", "convention": "rhrv", "clean": {}}
+    overlapping = settings | {"frequency_domain": {"bands": {"HF": [0.12, 0.4]}}}
+    usual, found = (rhrvpy.analyze_files(study[0], protocol=p) for p in (settings, overlapping))
+    assert found["LF"].equals(usual["LF"])
+    assert (found["HF"] > usual["HF"]).all()
+
+
+def test_a_step_that_cannot_be_left_out_says_so():
+    with pytest.warns(rhrvpy.HRVWarning, match="cannot be left out"):
+        assert Protocol(frequency_domain=False) == Protocol()
 
 
 def test_every_way_in_gives_the_same_numbers(study):

@@ -25,7 +25,7 @@ def test_a_clean_recording_is_good(protocol, rate):
 def test_doubled_intervals_that_remain_are_poor(data):
     quality = rhrvpy.read(data / "devices/garmin.fit").hrv.analyze().quality
     assert quality == "poor"
-    assert "Clean by 'median'" in quality.reasons[0]
+    assert "'median' together" in quality.reasons[0]
 
 
 def test_bigeminy_that_passes_is_poor_and_the_remedy_helps():
@@ -35,7 +35,7 @@ def test_bigeminy_that_passes_is_poor_and_the_remedy_helps():
     beats = rhrvpy.from_rr(rr).hrv
     quality = beats.analyze(Protocol(clean="lipponen")).quality
     assert quality == "poor"
-    assert "'percent' as well" in quality.reasons[0]
+    assert "Cleaning by 'lipponen' and 'percent' together" in quality.reasons[0]
     mended = beats.analyze(Protocol(clean=["lipponen", "percent"]))
     right = rhrvpy.from_rr(intervals()).hrv.time_domain()["rMSSD"]
     assert mended.indices["rMSSD"] == pytest.approx(right, rel=0.1)
@@ -79,6 +79,13 @@ def test_too_few_intervals(count, grade):
     assert rhrvpy.from_rr(intervals()[:count]).hrv.analyze().quality == grade
 
 
+@pytest.mark.parametrize("held", [5, 700])
+def test_a_rate_that_is_held_is_poor(held):
+    quality = rhrvpy.from_rr(np.repeat(intervals()[::held], held)).hrv.analyze().quality
+    assert quality == "poor"
+    assert "equal the one before" in quality.reasons[0]
+
+
 def test_every_output_says_it(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     rr = intervals()
@@ -88,7 +95,7 @@ def test_every_output_says_it(tmp_path, monkeypatch, capsys):
     main(["analyze", "missed.txt", "--clean", "none", "--report"])
     assert "Quality: POOR" in capsys.readouterr().out
     page = Path("missed.html").read_text("utf-8")
-    assert page.index("Clean the beats") < page.index("<h2")
+    assert page.index("Cleaning by") < page.index("<h2")
     main(["analyze", "clean.txt", "missed.txt", "--clean", "none", "--out", "both.csv"])
     assert "poor" in capsys.readouterr().out
     table = pd.read_csv("both.csv")

@@ -1,4 +1,5 @@
 import math
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -7,13 +8,16 @@ import pytest
 from rhrvpy import HRVError, HRVWarning
 from rhrvpy._errors import collect_warnings
 from rhrvpy.compat import RHRVEasy, bridge, set_seed
+from rhrvpy.compat._nonlinear._seed import stream
+from rhrvpy.compat.bridge._runtime import rinterface
 from rhrvpy.nonlinear._easy import small_radius
 from rhrvpy.nonlinear._scaling import Curves
 from rhrvpy.nonlinear._scaling_regions import correlation_region, divergence_region, local_slopes
 from rhrvpy.nonlinear._series import log_spaced
-from rhrvpy.rmath._breakpoints import find_breaks
+from rhrvpy.rmath import SEGMENTED, RandomStream
 from rhrvpy.rmath._brent import find_minimum, find_root
-from rhrvpy.validation import assert_matches
+from rhrvpy.validation import _last_bit, _suite, assert_matches
+from rhrvpy.validation._case import call_ours, outcome, segmented_to_follow
 from rhrvpy.validation.cases import easy_nonlinear
 
 EMBEDDED = ["CorrelationStatistic", "SampleEntropy", "MaxLyapunov"]
@@ -49,24 +53,53 @@ def seeded(pair):
     return indices(pair, doRQA=True)[0]
 
 
+@pytest.fixture(params=SEGMENTED)
+def search(request):
+    return SEGMENTED[request.param](RandomStream(1))
+
+
 @pytest.mark.live
-def test_first_file_is_that_of_rhrv_as_it_is(pair, seeded):
+def test_rows_and_the_random_stream_are_those_of_rhrv_as_it_is(pair):
+    version = segmented_to_follow(bridge.versions())
+    ours = indices(pair, doRQA=True, segmented=version)[0]
     bridge.set_seed(1)
     with collect_warnings():
         theirs = bridge.RHRV.RHRVEasy(pair, nonLinear=True, doRQA=True).HRVIndices
-    first = theirs[theirs["group"] == "slow"].drop(columns=["file", "group"])
-    assert_matches(seeded.loc["slow", "2.txt"].to_dict(), first.iloc[0].to_dict())
+    for group in ["slow"] if version == "1.6" else ["slow", "fast"]:
+        row = theirs[theirs["group"] == group].drop(columns=["file", "group"])
+        assert_matches(ours.loc[group].iloc[0].to_dict(), row.iloc[0].to_dict())
+    assert version == "1.6" or stream().uniform(1)[0] == rinterface().evalr("runif(1)")[0]
 
 
-def test_rows_depend_on_neither_workers_nor_order(pair, seeded):
+def test_with_workers_each_row_is_that_of_a_first_file(pair, seeded):
     other, _ = indices(pair[::-1], doRQA=True, nJobs=2)
-    pd.testing.assert_frame_equal(other, seeded, check_exact=True)
+    assert other.loc["slow"].equals(seeded.loc["slow"])
+    assert other.loc["fast"].equals(indices(pair[::-1], doRQA=True)[0].loc["fast"])
+    assert not other.loc["fast"].equals(seeded.loc["fast"])
 
 
-def test_rows_do_not_depend_on_other_files(pair, seeded, tmp_path):
+def test_under_segmented_1_6_no_row_depends_on_other_files(pair, tmp_path):
     added = write(tmp_path, {"first/0.txt": easy_nonlinear.unusual()["b/paced.txt"]})
-    other, _ = indices([*added, *pair], doRQA=True)
-    pd.testing.assert_frame_equal(other.loc[seeded.index], seeded, check_exact=True)
+    alone, other = (indices(each, segmented="1.6")[0] for each in (pair, [*added, *pair[::-1]]))
+    pd.testing.assert_frame_equal(other.loc[alone.index], alone, check_exact=True)
+
+
+def test_only_what_noise_in_the_last_bits_explains_counts_as_such(monkeypatch):
+    files = {name: easy_nonlinear.ordinary()[name] for name in ("slow/1.txt", "fast/3.txt")}
+    case = easy_nonlinear.study("a break on a point", files, 1, nonLinear=True)
+
+    def verdict(theirs):
+        return _suite._against(case, theirs, {}, None, declared=False).verdict
+
+    def with_noise(seed):
+        with _last_bit.noise_in_curves(seed):
+            return outcome(case, partial(call_ours, {}))
+
+    assert "last bit" in (verdict(with_noise(seed)) for seed in range(8))
+    monkeypatch.setattr(_last_bit, "TRIES", 1)
+    wrong = with_noise(0)
+    wrong.HRVIndices["SampleEntropy"] *= 1.000001
+    assert verdict(wrong) == "differs"
 
 
 def test_a_second_call_draws_other_numbers(pair):
@@ -103,6 +136,7 @@ def test_a_file_that_stops_rhrv_keeps_its_other_indices(pair, tmp_path, interval
     [
         ({"nonLinear": "yes"}, "nonLinear"),
         ({"nonLinear": True, "doRQA": "yes"}, "doRQA"),
+        ({"segmented": "3"}, "segmented must be one of"),
         ({"LFmin": 0.2}, "LFmax"),
     ],
 )
@@ -112,21 +146,21 @@ def test_bad_arguments_are_refused(pair, options, named):
 
 
 @pytest.mark.parametrize("breaks", [[0.37], [0.22, 0.81]])
-def test_breaks_of_a_broken_line_are_found(breaks):
+def test_breaks_of_a_broken_line_are_found(breaks, search):
     x = np.linspace(0, 1, 100)
     y = x + sum(100 * (-1) ** at * np.maximum(x - each, 0) for at, each in enumerate(breaks))
-    assert find_breaks(x, y, len(breaks)) == pytest.approx(breaks, abs=1e-4)
+    assert search.breaks(x, y, len(breaks)) == pytest.approx(breaks, abs=1e-4)
 
 
 @pytest.mark.parametrize(("level", "cause"), [(0, "flat"), (-math.inf, "not finite")])
-def test_a_curve_without_breaks_is_refused(level, cause):
+def test_a_curve_without_breaks_is_refused(level, cause, search):
     with pytest.raises(HRVError, match=cause):
-        find_breaks(STEPS, np.full(STEPS.size, level), 1)
+        search.breaks(STEPS, np.full(STEPS.size, level), 1)
 
 
-def test_divergence_region_ends_where_the_curves_level_off():
+def test_divergence_region_ends_where_the_curves_level_off(search):
     rows = np.array([0.5 * np.minimum(STEPS, end) + 0.01 * STEPS for end in (5.5, 6.5, 8.5)])
-    assert divergence_region(Curves(range(2, 5), STEPS, rows)) == pytest.approx((1, 19 / 3))
+    assert divergence_region(Curves(range(2, 5), STEPS, rows), search) == pytest.approx((1, 19 / 3))
 
 
 def test_local_slopes_of_a_power_law_are_its_exponent():
@@ -134,13 +168,13 @@ def test_local_slopes_of_a_power_law_are_its_exponent():
     assert local_slopes(sums).y == pytest.approx(np.repeat([[2], [2.5]], 100, axis=1))
 
 
-def test_slopes_that_grow_with_the_dimension_are_pointed_out():
+def test_slopes_that_grow_with_the_dimension_are_pointed_out(search):
     def sums(exponents):
         return Curves(range(3), RADII, np.array([(1 + 40 / RADII) ** -each for each in exponents]))
 
-    correlation_region(sums([3, 3.1, 3.2]))
+    correlation_region(sums([3, 3.1, 3.2]), search)
     with pytest.warns(HRVWarning, match="no plateau"):
-        correlation_region(sums([3, 5, 7]))
+        correlation_region(sums([3, 5, 7]), search)
 
 
 def test_small_radius_is_where_a_thousandth_match():

@@ -35,8 +35,7 @@ def test_is_r_to_the_last_bit(saved, tmp_path):
     subprocess.run(["Rscript", "-e", script], cwd=tmp_path, check=True)
     in_r = np.fromfile(tmp_path / "out.bin")
     assert (parse_lines("\n".join(texts)) == in_r).all()
-    if np.finfo(np.longdouble).nmant == 63:
-        assert (in_r != [float(text) for text in texts]).any()
+    assert (in_r != [float(text) for text in texts]).any()
 
 
 @pytest.mark.parametrize(

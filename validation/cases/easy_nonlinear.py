@@ -1,10 +1,7 @@
-"""RHRVEasy's nonlinear indices, with a recording for each of its fall-backs.
-
-There are no random cases: for about one file in fifty, the last bit of a curve decides where RHRV's
-scaling region ends.
-"""
+"""RHRVEasy's nonlinear indices, with a recording for each of its fall-backs."""
 
 from collections.abc import Iterable, Iterator
+from random import Random
 
 import numpy as np
 
@@ -71,3 +68,16 @@ def cases() -> Iterator[Case]:
     }
     options = {"size": 100, "correctionMethod": "none", "typeAnalysis": "wavelet"}
     yield study("nonlinear, 3 groups", three, 3, nonLinear=True, **options)
+
+
+def draw(random: Random) -> Case:
+    def recording() -> bytes:
+        bpm, sampling = random.randint(50, 110), random.choice([128, 250, 1000])
+        seconds = random.randint(900, 1600) * 60 // bpm
+        drawn = Recording(seconds, random.randrange(10**6), bpm, sampling=sampling)
+        return _simulated(drawn, random.choice([0.5, 1, 1]))
+
+    files = {"a/1.txt": recording(), "b/2.txt": recording()}
+    return study(
+        "drawn", files, random.randrange(10**6), nonLinear=True, doRQA=random.random() < 0.3
+    )

@@ -9,26 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from rhrvpy import rmath
 from rhrvpy._types import Floats, Ints, Mask
 
 _WIDEST = 64  # characters
 _PIECE = 60_000  # characters parsed at a time, to stay in the cache
 _LARGEST_EXPONENT = 80  # keeps squares and sums finite
 Characters = NDArray[np.uint8]
-
-
-def _powers_of_ten() -> NDArray[np.longdouble]:
-    """By repeated squaring, which rounds as R does beyond 10^27."""
-    exponents = np.arange(_LARGEST_EXPONENT + 1)
-    powers = np.ones(exponents.size, dtype=np.longdouble)
-    square = np.longdouble(10)
-    for bit in range(_LARGEST_EXPONENT.bit_length()):
-        square = square * square if bit else square
-        powers[exponents >> bit & 1 == 1] *= square
-    return powers
-
-
-_POWERS = _powers_of_ten()
 
 
 def _from_first(mask: Mask) -> Mask:
@@ -43,11 +30,9 @@ def _count(mask: Mask) -> NDArray[np.uint8]:
     return mask.view(np.uint8).sum(axis=0, dtype=np.uint8)
 
 
-def _gathered(digits: Characters, counted: Mask) -> NDArray[Any]:
+def _gathered(digits: Characters, counted: Mask, kind: Any) -> NDArray[Any]:
     """The counted digits of each number, as one whole number."""
     ones = counted.view(np.uint8)
-    most = _count(counted).max()
-    kind = np.uint32 if most <= 9 else np.int64 if most <= 18 else np.longdouble
     total: NDArray[Any] = np.zeros(digits.shape[1], dtype=kind)
     for factor, digit in zip(ones * np.uint8(9) + np.uint8(1), digits * ones, strict=True):
         total *= factor
@@ -55,15 +40,16 @@ def _gathered(digits: Characters, counted: Mask) -> NDArray[Any]:
     return total
 
 
-def _scaled(whole: NDArray[Any], exponent: Ints) -> Floats:
-    low, high = exponent.min(), exponent.max()
-    if low == high == 0:
-        return whole.astype(np.float64)
-    extended = whole.astype(np.longdouble)
-    if high > 0:
-        extended *= _POWERS[np.maximum(exponent, 0)]
-    extended /= _POWERS[max(-low, 0) if low == high else np.maximum(-exponent, 0)]
-    return extended.astype(np.float64)
+def _scaled(digits: Characters, counted: Mask, exponent: Ints) -> Floats:
+    most = _count(counted).max()
+    wholes = _gathered(digits, counted, np.uint32 if most <= 9 else np.uint64)
+    values = rmath.decimals(wholes, exponent)
+    if most > 19:
+        values[_gathered(digits, counted, np.float64) > 1.8e19] = np.nan  # these have wrapped
+    for at in np.isnan(values).nonzero()[0].tolist():
+        text = (digits[counted[:, at], at] + np.uint8(ord("0"))).tobytes().decode()
+        values[at] = rmath.from_digits(text or "0", int(exponent[at]))
+    return values
 
 
 def _parse_block(characters: Characters, lengths: Ints, shift: int) -> Floats:
@@ -79,14 +65,14 @@ def _parse_block(characters: Characters, lengths: Ints, shift: int) -> Floats:
     exponent = np.full(lengths.size, shift)
     if letter.any():
         tail = _from_first(letter)
-        power = np.minimum(_gathered(digits, is_digit & tail), 9999).astype(np.intp)
+        power = np.minimum(_gathered(digits, is_digit & tail, np.float64), 9999).astype(np.intp)
         exponent += np.where((minus & tail).any(axis=0), -power, power)
         valid &= (_count(letter) == (is_digit & tail).any(axis=0)) & ~(point & tail).any(axis=0)
         is_digit &= ~tail
     exponent -= _count(is_digit & _from_first(point))
     valid &= is_digit.any(axis=0) & (exponent <= _LARGEST_EXPONENT)
     negligible = exponent < -_LARGEST_EXPONENT
-    values = _scaled(_gathered(digits, is_digit), exponent * (valid & ~negligible))
+    values = _scaled(digits, is_digit, exponent * (valid & ~negligible))
     values[negligible] = 0
     values[minus[0]] *= -1
     values[~valid] = np.nan
