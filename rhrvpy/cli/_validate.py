@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import platform
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -118,6 +119,11 @@ def run(options: argparse.Namespace) -> int:
     print(report.text())
     if any(r.verdict == "differs" and "Load" in r.case.function for r in report.results):
         print("RHRV misreads some files, where rhrvpy differs on purpose: see docs/differences.md")
+    if not options.recorded and platform.machine().lower() not in ("x86_64", "amd64"):
+        print(
+            f"R on {platform.machine()} has no x87 extended precision, and rounds otherwise than "
+            "the x86-64 R that rhrvpy follows. Ties may differ; --recorded has x86-64 R's results."
+        )
     if options.out:
         content = report.json() if options.out.suffix.lower() == ".json" else report.markdown()
         write_bytes(options.out, content.encode())

@@ -58,9 +58,10 @@ def unsettled(doubt: str, option: str, advice: str) -> UnsettledError:
 
 def table_of_times(time: Floats, labels: Any = None) -> pd.DataFrame:
     """The table of beat times, each taken once."""
-    fresh = np.diff(time, prepend=np.nan) != 0
-    if not fresh.all():
-        warn(f"left out {time.size - fresh.sum()} repeated beat times")
+    fresh: Any = slice(None)
+    if (repeated := time[1:] == time[:-1]).any():
+        warn(f"left out {repeated.sum()} repeated beat times")
+        fresh = np.append(True, ~repeated)
     table = beat_table(time[fresh])
     return table if labels is None else table.assign(label=labels[fresh])
 

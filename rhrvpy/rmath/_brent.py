@@ -69,7 +69,7 @@ def _ranked(points: list[_Point], new: _Point) -> list[_Point]:
 
 
 def find_minimum(
-    function: Callable[[float], float], low: float, high: float, tolerance: float
+    function: Callable[[float], float], low: float, high: float, tolerance: float = TOLERANCE
 ) -> _Point:
     x = low + _GOLDEN * (high - low)
     points, step, earlier = [_Point(x, function(x))] * 3, 0.0, 0.0

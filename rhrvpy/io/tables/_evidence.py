@@ -58,8 +58,10 @@ class Meaning:
 def counts_rows(column: Column) -> bool:
     if column.holds != "number" or column.floats.size < 2:
         return False
-    steps = np.diff(column.floats)
     named_as_count = bool({"index", "idx", "id", "unnamed"} & set(words(column.name)))
+    if not named_as_count and column.floats[1] - column.floats[0] != 1:
+        return False
+    steps = np.diff(column.floats)
     return bool((steps == 1).all()) or (named_as_count and _motion.typical(steps) == 1)
 
 

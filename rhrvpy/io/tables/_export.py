@@ -88,7 +88,11 @@ def read_saved(table: Table) -> Reading | None:
     misfit = np.diff(time) - measured[1:] / 1000
     exact = not (misfit < -EXACT).any() and np.count_nonzero(misfit < EXACT) > misfit.size / 4
     dates = next((c for c in table.holding("clock") if c.name == "datetime"), None)
-    if not exact or not (np.isnan(rr[0]) or measured is not rr or dates) or (rr <= 0).any():
+    # A table whose first beat cleaning took is told from a logger's by pandas' column of labels.
+    labels = named.get("")
+    cleaned = labels is not None and (labels.floats[0] > 0 or (misfit > EXACT).any())
+    own = np.isnan(rr[0]) or measured is not rr or dates or cleaned
+    if not exact or not own or (rr <= 0).any():
         return None
     extra = {"measured_rr": None if measured is rr else measured, "label": labels_in(table.columns)}
     beats = beat_table(time, rr).assign(**{k: v for k, v in extra.items() if v is not None})

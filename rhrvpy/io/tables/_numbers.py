@@ -72,7 +72,7 @@ def _parse_block(characters: Characters, lengths: Ints, shift: int) -> Floats:
     exponent -= _count(is_digit & _from_first(point))
     valid &= is_digit.any(axis=0) & (exponent <= _LARGEST_EXPONENT)
     negligible = exponent < -_LARGEST_EXPONENT
-    values = _scaled(digits, is_digit, exponent * (valid & ~negligible))
+    values = _scaled(digits, is_digit & valid, exponent * (valid & ~negligible))
     values[negligible] = 0
     values[minus[0]] *= -1
     values[~valid] = np.nan
