@@ -198,9 +198,21 @@ class HRVData(RList):
     """RHRV's structure: a recording with its analyses. Make one with ``CreateHRVData()``.
 
     ``Beat``, ``HR``, ``Freq_HR``, ``Episodes`` and ``datetime`` are None until they are filled.
+    The rows of an assigned ``Beat`` are numbered anew from 0.
     """
 
     __slots__ = ()
+
+    def copy(self) -> Self:
+        """An independent copy, to any depth: what ``raw <- hrv`` makes in R."""
+        return self.__copy__()
+
+    def __setitem__(self, key: int | str, value: Any) -> None:
+        # R's Beat$RR[1] is the first row whatever was dropped, and .loc[0, "RR"] must be too.
+        is_beat = key == "Beat" and isinstance(value, pd.DataFrame)
+        if is_beat and not value.index.equals(pd.RangeIndex(len(value))):
+            value = value.reset_index(drop=True)
+        super().__setitem__(key, value)
 
     def _absent(self, name: str) -> Any:
         if name in ("Beat", "HR", "Freq_HR", "Episodes", "datetime"):
