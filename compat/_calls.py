@@ -4,7 +4,9 @@ import copy
 import functools
 import inspect
 import keyword
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -15,6 +17,8 @@ from rhrvpy._errors import HRVError, warn
 from rhrvpy.compat._values import HRVData, RList
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Observer = Callable[[str, dict[str, Any], Callable[[], Any]], Any]
+_observer = ContextVar[Observer | None]("observer", default=None)
 
 
 class ArgumentError(HRVError, TypeError):
@@ -67,6 +71,16 @@ def match_arguments(
     return list(args[len(unfilled) :]), named
 
 
+@contextmanager
+def observed_by(observer: Observer | None) -> Iterator[None]:
+    """Hand it each outermost call: the function's name, the arguments, and what computes it."""
+    token = _observer.set(observer)
+    try:
+        yield
+    finally:
+        _observer.reset(token)
+
+
 def rhrv_function(function: Function) -> Function:
     """Give a function R's way with arguments. It gets a copy of HRVData that it may change."""
     signature, caller = inspect.signature(function), function.__name__
@@ -75,6 +89,12 @@ def rhrv_function(function: Function) -> Function:
     @functools.wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
         rest, named = match_arguments(signature, caller, args, kwargs)
+        if (observer := _observer.get()) is None:
+            return compute(rest, named)
+        with observed_by(None):
+            return observer(caller, named, lambda: compute(rest, dict(named)))
+
+    def compute(rest: list[Any], named: dict[str, Any]) -> Any:
         if "HRVData" in named:
             named["HRVData"] = _private_copy(named["HRVData"], caller)
             if (verbose := named.get("verbose")) is not None:

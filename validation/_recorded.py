@@ -18,11 +18,11 @@ from rhrvpy.validation._case import Case, Failure
 FOLDER = Path(__file__).with_name("recorded")
 
 
-def _encode(value: RObject, pool: dict[str, int]) -> list[Any]:
+def encode(value: RObject, pool: dict[str, int]) -> list[Any]:
     """Vectors go to a pool, since most cases share their beats."""
     content: Any
     if value.kind == "list":
-        content = [_encode(item, pool) for item in value.values]
+        content = [encode(item, pool) for item in value.values]
     elif value.kind in DTYPES:
         little_endian = value.values.astype(value.values.dtype.newbyteorder("<"))
         content = pool.setdefault(base64.b64encode(little_endian.tobytes()).decode(), len(pool))
@@ -31,18 +31,18 @@ def _encode(value: RObject, pool: dict[str, int]) -> list[Any]:
     return [
         value.kind,
         content,
-        {key: _encode(each, pool) for key, each in value.attributes.items()},
+        {key: encode(each, pool) for key, each in value.attributes.items()},
     ]
 
 
-def _decode(node: list[Any], pool: list[str]) -> RObject:
+def decode(node: list[Any], pool: list[str]) -> RObject:
     kind, content, attributes = node
     if kind == "list":
-        content = [_decode(item, pool) for item in content]
+        content = [decode(item, pool) for item in content]
     elif kind in DTYPES:
         stored = np.dtype(DTYPES[kind]).newbyteorder("<")
         content = np.frombuffer(base64.b64decode(pool[content]), stored).astype(DTYPES[kind])
-    return RObject(kind, content, {key: _decode(each, pool) for key, each in attributes.items()})
+    return RObject(kind, content, {key: decode(each, pool) for key, each in attributes.items()})
 
 
 def save(topic: str, outcomes: list[tuple[Case, Any]], versions: dict[str, str]) -> Path:
@@ -50,7 +50,7 @@ def save(topic: str, outcomes: list[tuple[Case, Any]], versions: dict[str, str])
     cases = {
         case.fingerprint(): asdict(value)
         if isinstance(value, Failure)
-        else _encode(from_python(value), pool)
+        else encode(from_python(value), pool)
         for case, value in outcomes
     }
     document = {"versions": versions, "cases": cases, "pool": list(pool)}
@@ -69,7 +69,7 @@ class Record:
 
     def outcome(self, case: Case) -> Any:
         node = self.cases[case.fingerprint()]
-        return Failure(**node) if isinstance(node, dict) else to_python(_decode(node, self.pool))
+        return Failure(**node) if isinstance(node, dict) else to_python(decode(node, self.pool))
 
 
 def load(topic: str) -> Record:

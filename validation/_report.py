@@ -11,6 +11,11 @@ from rhrvpy.validation._suite import Result
 _HEADINGS = ("Function", "Cases", "Largest error", "Verdict")
 
 
+def versions_line(versions: dict[str, str]) -> str:
+    listed = ", ".join(f"{name} {version}" for name, version in versions.items())
+    return f"rhrvpy {__version__} against {listed}."
+
+
 @dataclass(frozen=True)
 class Report:
     mode: str
@@ -53,7 +58,10 @@ class Report:
 
     def _closing(self) -> str:
         counts = Counter(result.verdict for result in self.results)
-        tally = f"{counts['agrees']} cases agree, {counts['differs']} differ"
+        tally = f"{counts['agrees']} cases agree"
+        if refused := sum(r.verdict == "agrees" and r.case.refused for r in self.results):
+            tally += f" ({counts['agrees'] - refused} in their values; both refuse {refused})"
+        tally += f", {counts['differs']} differ"
         if counts["skipped"]:
             tally += f", {counts['skipped']} were skipped for want of the real recordings"
         if counts["RHRV fails"]:
@@ -62,8 +70,7 @@ class Report:
             tally += (
                 f". In {counts['last bit']} more, the last bit of a curve moves a scaling region"
             )
-        versions = ", ".join(f"{name} {version}" for name, version in self.versions.items())
-        return f"{self.mode}: {tally}.\nrhrvpy {__version__} against {versions}."
+        return f"{self.mode}: {tally}.\n{versions_line(self.versions)}"
 
     def _faults(self) -> list[Result]:
         return [result for result in self.results if result.verdict == "differs"]

@@ -1,7 +1,10 @@
 """The one random stream that compat's functions share, as R's functions do."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from rhrvpy._types import Ints
 from rhrvpy.rmath import RandomStream
 
 _stream: RandomStream | None = None
@@ -21,6 +24,19 @@ def set_seed(seed: int | None) -> None:
     """
     global _stream, _seeded
     _stream, _seeded = RandomStream(seed), seed is not None
+
+
+@contextmanager
+def stream_at(saved: Ints | None) -> Iterator[None]:
+    """For a while, a stream that goes on from R's ``.Random.seed``, or else an unseeded one."""
+    global _stream, _seeded
+    before, _stream = (_stream, _seeded), RandomStream()
+    if saved is not None:
+        _stream.resume(saved)
+    try:
+        yield
+    finally:
+        _stream, _seeded = before
 
 
 def _after_fork() -> None:

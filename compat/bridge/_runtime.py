@@ -50,9 +50,11 @@ def rinterface() -> Any:
     libraries = os.environ.get(_LIBRARY_PATH)
     try:
         module = importlib.import_module("rpy2.rinterface")
-        module.initr_simple()
+        getattr(module, "initr_simple", module.initr)()
     except Exception as error:  # a mismatch surfaces as an error of cffi, the loader or rpy2
-        version = getattr(sys.modules["rpy2"], "__version__", "")
+        version = getattr(sys.modules["rpy2"], "__version__", None) or importlib.metadata.version(
+            "rpy2"
+        )
         raise MissingDependencyError(
             f"rpy2 {version} does not fit {_r_version(program)} ({error}). Run: {_REBUILD_RPY2}"
         ) from error

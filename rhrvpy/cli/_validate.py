@@ -14,6 +14,7 @@ from rhrvpy.report import checked_destination
 
 if TYPE_CHECKING:
     from rhrvpy.validation._report import Report
+    from rhrvpy.validation._scripts._rows import ScriptReport
     from rhrvpy.validation._suite import Result
 
 
@@ -22,7 +23,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="*",
         metavar="FILE",
-        help="run the standard analyses on these recordings instead of the suite",
+        help="instead of the suite: an R script or .Rmd, whose RHRV calls are repeated; a saved "
+        "run of one; or recordings, which get the standard analyses",
+    )
+    parser.add_argument(
+        "--against", type=Path, metavar="PORT.py", help="also hold this Python port against R's run"
+    )
+    parser.add_argument(
+        "--save", type=Path, metavar="FILE", help="store R's run, to repeat that check without R"
     )
     mode = parser.add_mutually_exclusive_group()
     mode.add_argument(
@@ -87,10 +95,24 @@ def _live(options: argparse.Namespace, names: list[str]) -> "Report":
     return Report(mode, versions, _with_progress(results, len(cases)))
 
 
+def _script(options: argparse.Namespace) -> Path | None:
+    """The R script, or the saved run of one, if that is what is to be validated."""
+    from rhrvpy.validation._r_source import is_script
+    from rhrvpy.validation._scripts._run import is_saved_run
+
+    files = [Path(file) for file in options.files]
+    if not (options.against or options.save or any(is_script(f) or is_saved_run(f) for f in files)):
+        return None
+    if len(files) != 1 or (options.save and not is_script(files[0])):
+        raise HRVError("name one R script; --against also takes a run that --save has stored")
+    return files[0]
+
+
 def run(options: argparse.Namespace) -> int:
     from rhrvpy import _checks
     from rhrvpy.validation import _recorded, _suite
     from rhrvpy.validation._report import Report
+    from rhrvpy.validation._scripts._checking import check
     from rhrvpy.validation.cases import topics
 
     os.environ["MPLBACKEND"] = "Agg"  # the cases' plots are compared, not shown
@@ -107,6 +129,8 @@ def run(options: argparse.Namespace) -> int:
         for name in names:
             print(f"Recorded {_suite.record(name)}")
         return 0
+    if script := _script(options):
+        return _delivered(check(script, options.against, options.save), options)
     if options.recorded:
         results = [result for name in names for result in _suite.run_recorded(name)]
         report = Report("Recorded", _recorded.load(names[0]).versions, results)
@@ -116,15 +140,19 @@ def run(options: argparse.Namespace) -> int:
         for result in report.results:
             if result.verdict == "differs":
                 print(f"# {result.detail}\n{result.case.reproducer()}\n")
-    print(report.text())
     if any(r.verdict == "differs" and "Load" in r.case.function for r in report.results):
         print("RHRV misreads some files, where rhrvpy differs on purpose: see docs/differences.md")
+    return _delivered(report, options)
+
+
+def _delivered(report: "Report | ScriptReport", options: argparse.Namespace) -> int:
+    if options.out:
+        content = report.json() if options.out.suffix.lower() == ".json" else report.markdown()
+        write_bytes(options.out, content.encode())
+    print(report.text())
     if not options.recorded and platform.machine().lower() not in ("x86_64", "amd64"):
         print(
             f"R on {platform.machine()} has no x87 extended precision, and rounds otherwise than "
             "the x86-64 R that rhrvpy follows. Ties may differ; --recorded has x86-64 R's results."
         )
-    if options.out:
-        content = report.json() if options.out.suffix.lower() == ".json" else report.markdown()
-        write_bytes(options.out, content.encode())
     return 0 if report.passed else 1

@@ -33,6 +33,11 @@ class RandomStream:
         state: Any = {"key": np.array(words[_SKIPPED:], dtype=np.uint32), "pos": _STATE_WORDS}
         self._bits.state = {"bit_generator": "MT19937", "state": state}
 
+    def resume(self, saved: Ints) -> None:
+        """Go on from R's ``.Random.seed``: its kind, its position, and its words."""
+        state: Any = {"key": saved[2:].astype(np.uint32), "pos": int(saved[1])}
+        self._bits.state = {"bit_generator": "MT19937", "state": state}
+
     def uniform(self, count: int, low: float = 0.0, high: float = 1.0) -> Floats:
         """``runif``, which draws nothing if the ends are equal."""
         if low == high:

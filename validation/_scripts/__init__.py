@@ -1,0 +1,1 @@
+"""Proving a user's own R script, and its port to Python. Private."""

@@ -1,0 +1,94 @@
+"""The comparison of a script as a table, with a row a call or a variable."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from typing import Literal, Self
+
+from rhrvpy._version import __version__
+from rhrvpy.validation._diff import Row as Difference
+from rhrvpy.validation._report import versions_line
+
+Verdict = Literal["agrees", "differs", "both refuse", "not compared"]
+_HEADINGS = ("Line", "What", "Values", "Largest error", "Verdict")
+
+
+@dataclass(frozen=True)
+class Row:
+    place: str
+    what: str
+    verdict: Verdict
+    detail: str = ""
+    values: int = 0
+    largest_error: float = 0.0
+
+    @classmethod
+    def of(cls, place: str, what: str, differences: Iterable[Difference]) -> Self:
+        found = list(differences)
+        faults = [f"{each.path or 'it'}: {each.detail}" for each in found if each.verdict != "ok"]
+        largest = max((each.max_rel_error for each in found if each.max_rel_error >= 0), default=0)
+        size, verdict = sum(each.size for each in found), "differs" if faults else "agrees"
+        return cls(place, what, verdict, "; ".join(faults[:3]), size, min(largest, 1e308))  # type: ignore[arg-type]
+
+    def cells(self) -> tuple[str, ...]:
+        figures = (str(self.values), f"{self.largest_error:.1g}") if self.values else ("", "")
+        verdict = "DIFFERS" if self.verdict == "differs" else self.verdict
+        why = f": {self.detail}" if self.verdict == "not compared" else ""
+        return self.place, self.what, *figures, verdict + why
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    rows: list[Row]
+
+    @property
+    def passed(self) -> bool:
+        verdicts = {row.verdict for row in self.rows}
+        return "agrees" in verdicts and "differs" not in verdicts
+
+    def closing(self) -> list[str]:
+        counts = Counter(row.verdict for row in self.rows)
+        apart = {"refused by both": counts["both refuse"], "not compared": counts["not compared"]}
+        tally = f"{counts['agrees']} agree, {counts['differs']} differ"
+        tally += "".join(f", {count} {how}" for how, count in apart.items() if count)
+        faults = [row for row in self.rows if row.verdict == "differs"]
+        lines = [f"{row.place}, {row.what}: {' '.join(row.detail.split())}" for row in faults[:5]]
+        lines[:1] = [f"They first part at {line}" for line in lines[:1]]
+        return [*lines, f"{self.title}: {tally if self.rows else 'there is no call of RHRV'}."]
+
+    def text(self) -> list[str]:
+        rows = [_HEADINGS, *(row.cells() for row in self.rows)]
+        a, b = (max(len(row[at]) for row in rows) for at in (0, 1))
+        lines = [f"{row[0]:{a}}  {row[1]:{b}}  {row[2]:>8}  {row[3]:>13}  {row[4]}" for row in rows]
+        return [*lines, "", *self.closing(), ""]
+
+    def markdown(self) -> list[str]:
+        rows = [_HEADINGS, ("---", "---", "--:", "--:", "---"), *(r.cells() for r in self.rows)]
+        lines = [f"| {' | '.join(cell.replace('|', '&#124;') for cell in row)} |" for row in rows]
+        return [*lines, "", *(f"    {line}" for line in self.closing()), ""]
+
+
+@dataclass(frozen=True)
+class ScriptReport:
+    versions: dict[str, str]
+    tables: list[Table] = field(default_factory=list)
+
+    @property
+    def passed(self) -> bool:
+        return all(table.passed for table in self.tables)
+
+    def text(self) -> str:
+        lines = [line for table in self.tables for line in table.text()]
+        return "\n".join([*lines, versions_line(self.versions)])
+
+    def markdown(self) -> str:
+        lines = [line for table in self.tables for line in table.markdown()]
+        return "\n".join([*lines, versions_line(self.versions), ""])
+
+    def json(self) -> str:
+        versions = {"rhrvpy": __version__, **self.versions}
+        tables = list(map(asdict, self.tables))
+        document = {"mode": "Script", "passed": self.passed, "versions": versions, "tables": tables}
+        return json.dumps(document, indent=2) + "\n"
