@@ -20,7 +20,7 @@ from rhrvpy.spectral import BAND_NAMES
 
 def rate_with_times(hrv: HRVData) -> tuple[Floats, Floats]:
     """``HR`` at the times that RHRV assumes: spread evenly from the first beat to the last."""
-    rate, time = interpolated(hrv)[0], beat_column(hrv, "Time")
+    rate, time = interpolated(hrv, missing=True)[0], beat_column(hrv, "Time")
     return np.linspace(time[0], time[-1], rate.size), rate
 
 

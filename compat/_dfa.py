@@ -4,10 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rhrvpy import _checks
 from rhrvpy._errors import warn
 from rhrvpy.compat._calls import rhrv_function, say
-from rhrvpy.compat._fields import analysis, beat_column, section, stored_fluctuation
+from rhrvpy.compat._fields import analysis, beat_column, limits, section, stored_fluctuation
 from rhrvpy.compat._plots._curves import plot_if
 from rhrvpy.compat._values import HRVData, RList, RNumber, named_vector, simplified
 from rhrvpy.nonlinear import checked_window_sizes, fluctuation, scaling_exponent
@@ -50,9 +49,7 @@ def EstimateDFA(
 ) -> HRVData:
     """Add the exponent over the window sizes in `regressionRange` to ``dfa.statistic``."""
     sizes, fluctuations = stored_fluctuation(HRVData, indexNonLinearAnalysis)
-    asked = (
-        None if regressionRange is None else _checks.interval("regressionRange", regressionRange)
-    )
+    asked = None if regressionRange is None else limits("regressionRange", regressionRange)
     low, high = asked or (sizes[0], sizes[-1])
     known = ~np.isnan(fluctuations)
     alpha, used, fitted = scaling_exponent(sizes[known], fluctuations[known], low, high)

@@ -1,5 +1,7 @@
 """Taking fields out of HRVData, with errors that name the step that fills them."""
 
+import math
+from collections.abc import Callable, Sequence
 from typing import Any, Literal
 
 import numpy as np
@@ -7,30 +9,47 @@ import pandas as pd
 
 from rhrvpy import _checks
 from rhrvpy._beats import Intervals
-from rhrvpy._errors import HRVError
+from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats, Ints
 from rhrvpy.compat._values import HRVData, RList
 
 AnalysisKind = Literal["FreqAnalysis", "NonLinearAnalysis"]
+_COLUMNS = ("Time", "RR", "niHR")
 
 
-def beat_column(hrv: HRVData, name: Literal["Time", "niHR", "RR"], *, copy: bool = True) -> Floats:
-    """Without `copy`, the caller must neither change the array nor keep it."""
+def _with_missing(name: str, values: Any) -> Floats:
+    """As a checked vector, but NA passes."""
+    absent = np.ravel(pd.isna(values))
+    numbers = _checks.vector(
+        name, np.where(absent, 0, np.ravel(values)) if absent.any() else values
+    )
+    numbers[absent] = np.nan
+    return numbers
+
+
+def beat_column(hrv: HRVData, name: str, *, copy: bool = True, missing: bool = False) -> Floats:
+    """Without `copy`, the caller must neither change the array nor keep it. `missing` allows NA."""
     beat = hrv._peek("Beat")
     if beat is None:
         raise HRVError("there are no beats yet; load some with LoadBeat or one of its kin")
-    if not isinstance(beat, pd.DataFrame) or "Time" not in beat:
+    if not isinstance(beat, pd.DataFrame) or not {"Time", "RR"} & set(beat):
         raise HRVError(
             "Beat must be a DataFrame with RHRV's columns, Time, niHR and RR. To keep the rows of "
             "a beat table, use hrv.Beat = hrv.Beat.loc[table.index]"
         )
     if name not in beat:
-        raise HRVError(f"Beat has no {name} yet; call BuildNIHR first")
+        remedy = "assign the beat times to it" if name == "Time" else "call BuildNIHR first"
+        raise HRVError(f"Beat has no {name} yet; {remedy}")
+    if missing:
+        return _with_missing(f"Beat.{name}", beat[name].to_numpy())
     return _checks.vector(f"Beat.{name}", beat[name].to_numpy(), copy=copy)
 
 
-def intervals_of(hrv: HRVData, *, copy: bool = True) -> Intervals:
-    time, rr, hr = (beat_column(hrv, name, copy=copy) for name in ("Time", "RR", "niHR"))
+def intervals_of(hrv: HRVData, uses: Sequence[str] = _COLUMNS, *, copy: bool = True) -> Intervals:
+    """Scripts make a Beat of just the columns that an analysis `uses`; the others are NaN here."""
+    found = {name: beat_column(hrv, name, copy=copy) for name in uses}
+    unused = np.broadcast_to(np.nan, found[uses[0]].shape)
+    time, rr, hr = (found.get(name, unused) for name in _COLUMNS)
     if not time.size:
         raise HRVError("Beat has no rows")
     if (back := np.flatnonzero(time[1:] < time[:-1])).size:
@@ -39,23 +58,24 @@ def intervals_of(hrv: HRVData, *, copy: bool = True) -> Intervals:
     return Intervals(time, rr, hr, adjacent, float(time[0]), "rhrv", first_is_copy=True)
 
 
-def interpolated(hrv: HRVData) -> tuple[Floats, float]:
-    """The evenly sampled heart rate and its sampling rate."""
+def interpolated(hrv: HRVData, *, missing: bool = False) -> tuple[Floats, float]:
+    """The evenly sampled heart rate and its sampling rate. `missing` allows NA."""
     if "HR" not in hrv or "Freq_HR" not in hrv:
         raise HRVError("there is no evenly sampled heart rate yet; call InterpolateNIHR first")
-    return _checks.vector("HR", hrv._peek("HR")), _checks.number("Freq_HR", hrv.Freq_HR, above=0)
+    rate = (_with_missing if missing else _checks.vector)("HR", hrv._peek("HR"))
+    return rate, _checks.number("Freq_HR", hrv.Freq_HR, above=0)
 
 
 def analysis_number(hrv: HRVData, kind: AnalysisKind, index: Any) -> int:
     """Check an index that counts from 1; None means the newest analysis."""
-    count = len(hrv[kind])
-    if not count:
+    total = len(hrv[kind])
+    if not total:
         raise HRVError(f"there is no {kind} yet; call Create{kind} first")
     if index is None:
-        return count
+        return total
     if _checks.number(f"index{kind}", index) < 1:
         raise HRVError(f"index{kind} counts from 1, as in R, so it cannot be {index}")
-    return _checks.integer(f"index{kind}", index, at_most=count)
+    return _checks.integer(f"index{kind}", index, at_most=total)
 
 
 def analysis(hrv: HRVData, kind: AnalysisKind, index: Any) -> RList:
@@ -90,12 +110,45 @@ def section(container: RList, name: str) -> RList:
     return found
 
 
-def band_edges(
-    *edges: Any,
-) -> dict[str, tuple[float, float]]:
-    """The bands from RHRV's eight arguments, ULFmin to HFmax."""
+def count(
+    name: str,
+    value: Any,
+    rounding: Callable[[float], int] = math.floor,
+    *,
+    at_least: int = 1,
+    at_most: int | None = None,
+) -> int:
+    """A count that may be a fraction. R rounds one up as a sequence's length, and else down."""
+    whole = rounding(_checks.number(name, value, at_least=at_least))
+    return _checks.integer(name, whole, at_least=at_least, at_most=at_most)
+
+
+def limit(name: str, value: Any) -> float:
+    """A number, or an infinity for no limit."""
+    infinite = isinstance(value, float) and math.isinf(value)
+    return float(value) if infinite else _checks.number(name, value)
+
+
+def limits(name: str, value: Any) -> tuple[float, float]:
+    """A (low, high) pair, which may be open at either end."""
+    pair = [limit(name, each) for each in np.ravel(value).tolist()]
+    if len(pair) != 2 or pair[0] > pair[1]:
+        raise HRVError(f"{name} must be a pair (low, high), in that order, not {value!r}")
+    return pair[0], pair[1]
+
+
+def band_edges(*edges: Any, empty: bool = False) -> dict[str, tuple[float, float]]:
+    """The bands from RHRV's eight arguments, ULFmin to HFmax.
+
+    With `empty`, a band may lack an edge or end below its start, and then holds no frequency.
+    """
     bands = {}
     for name, low, high in zip(("ULF", "VLF", "LF", "HF"), edges[::2], edges[1::2], strict=True):
-        low = _checks.number(f"{name}min", low, at_least=0)
-        bands[name] = (low, _checks.number(f"{name}max", high, at_least=low))
+        if empty and (low is None or high is None):
+            low, high = math.inf, 0
+        low, high = bands[name] = limit(f"{name}min", low), limit(f"{name}max", high)
+        if high < low and not empty:
+            raise HRVError(f"{name}max must be at least {low:g}, not {high:g}")
+        if high < low:
+            warn(f"{name} is 0, as in RHRV, because {name}min to {name}max is no range")
     return bands

@@ -8,9 +8,10 @@ import pandas as pd
 from rhrvpy import _checks
 from rhrvpy._beats import Beats, check_times
 from rhrvpy._errors import HRVError, warn
+from rhrvpy._types import Floats
 from rhrvpy.compat._calls import match_choice, rhrv_function, say
 from rhrvpy.compat._fields import beat_column, intervals_of
-from rhrvpy.compat._values import HRVData, simplified
+from rhrvpy.compat._values import NA_REAL, HRVData, simplified
 from rhrvpy.preprocess import (
     FilterLimits,
     adaptive_filter,
@@ -60,12 +61,23 @@ def FilterNIHR(
         if value is not None:
             warn(f"FilterNIHR: {name}= is deprecated in RHRV and has no effect")
     limits = FilterLimits.checked(long=long, last=last, minbpm=minbpm, maxbpm=maxbpm)
-    beats = intervals_of(HRVData, copy=False)
-    keep = adaptive_filter(beats.hr, limits)
-    columns = {"Time": beats.time[keep], "niHR": beats.hr[keep], "RR": beats.rr[keep]}
+    keep = adaptive_filter(intervals_of(HRVData, ("niHR",), copy=False).hr, limits)
+    columns = {
+        name: beat_column(HRVData, name, copy=False)[keep] for name in ("Time", "niHR", "RR")
+    }
     HRVData.Beat = pd.DataFrame(columns, copy=False)
     say(HRVData, f"Filtered the heart rate: {len(HRVData.Beat)} of {keep.size} beats accepted")
     return HRVData
+
+
+def _through_known(time: Floats, hr: Floats, grid: Floats, method: str) -> Floats:
+    """R passes over beats whose rate is NA, and draws no line beyond the first or last other."""
+    if (known := ~np.isnan(hr)).all():
+        return interpolate(time, hr, grid, method)
+    if known.sum() < 2 or (method == "spline" and not (known[0] and known[-1])):
+        raise HRVError("Beat.niHR is NaN at an end, so nothing lies between; drop those rows")
+    time, rate = time[known], interpolate(time[known], hr[known], grid, method)
+    return np.where((grid < time[0]) | (grid > time[-1]), NA_REAL, rate)
 
 
 @rhrv_function
@@ -78,10 +90,10 @@ def InterpolateNIHR(
     """
     method = match_choice("method", method, ("linear", "spline"))
     fs = _checks.number("freqhr", freqhr, above=0)
-    beats = intervals_of(HRVData, copy=False)
+    beats = intervals_of(HRVData, ("Time",), copy=False)
     beats.require(1, "interpolation")
     grid = sample_times(beats.time, fs)
-    rate = interpolate(beats.time, beats.hr, grid, method)
+    rate = _through_known(beats.time, beat_column(HRVData, "niHR", missing=True), grid, method)
     if gaps := describe_gaps(beats.time):
         rate[in_gaps(beats.time, grid)] = 0
         warn(f"HR is 0, as in RHRV, and spectra will be NaN, because of {gaps}")

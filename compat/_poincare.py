@@ -41,7 +41,7 @@ def PoincarePlot(
     lag = _checks.integer("timeLag", timeLag)
     confidence = _checks.number("confidence", confidence, at_least=0, at_most=1)
     by_region = _checks.flag("confidenceEstimation", confidenceEstimation)
-    beats = intervals_of(HRVData)
+    beats = intervals_of(HRVData, ("RR",))
     ellipse = (confidence_ellipse if by_region else classic_ellipse)(beats, lag)
     stored = section(target, "PoincarePlot")
     stored.SD1, stored.SD2 = ellipse.sd1, ellipse.sd2

@@ -1,5 +1,6 @@
 """Power over time: by band, and as a spectrogram."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,15 +9,17 @@ from rhrvpy import _checks, spectral
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import match_choice, required, rhrv_function, say
-from rhrvpy.compat._fields import analysis, band_edges, beat_column, interpolated, result_of
+from rhrvpy.compat._fields import analysis, band_edges, beat_column, interpolated, limit, result_of
 from rhrvpy.compat._values import HRVData, RList, simplified
 from rhrvpy.preprocess import describe_gaps, rate_to_rr
 from rhrvpy.spectral import Bands, check_nyquist, rhrv_cover
 
 
-def interpolated_rr(hrv: HRVData, *, refuse_gaps_for: str | None = None) -> tuple[Floats, float]:
+def interpolated_rr(
+    hrv: HRVData, *, refuse_gaps_for: str | None = None, missing: bool = False
+) -> tuple[Floats, float]:
     """Evenly sampled intervals, infinite in gaps, and their rate. Warns of gaps or refuses them."""
-    rate, fs = interpolated(hrv)
+    rate, fs = interpolated(hrv, missing=missing)
     if not rate.all():
         gaps = describe_gaps(beat_column(hrv, "Time")) or "a gap"
         remedy = (
@@ -29,13 +32,36 @@ def interpolated_rr(hrv: HRVData, *, refuse_gaps_for: str | None = None) -> tupl
     return rate_to_rr(rate), fs
 
 
-def _frames(count: int, fs: float, size: Any, shift: Any, sizesp: Any) -> spectral.Frames:
-    return spectral.frames(
-        count,
+def _framed(
+    hrv: HRVData, size: Any, shift: Any, sizesp: Any, filling: float, outcome: str
+) -> tuple[Floats, float, spectral.Frames]:
+    """The intervals, their rate and their windows.
+
+    RHRV reads NA beyond a recording that is shorter than the window. `filling` replaces every NA.
+    """
+    rr, fs = interpolated_rr(hrv, missing=True)
+    size = _checks.number("size", required("size", size), above=0, at_most=2**26 / fs)
+    if (absent := np.isnan(rr)).any():
+        warn(f"{absent.sum()} values of HR are NaN, so {outcome}. Interpolate again")
+        rr[absent] = filling
+    if (lacking := math.floor(size * fs) - rr.size) > 0:
+        warn(
+            f"the window is {size:g} s long but the signal only {rr.size / fs:g} s, so {outcome}. "
+            f"Choose a shorter window, such as size={math.floor(rr.size / fs)}"
+        )
+        rr = np.append(rr, np.full(lacking, filling))
+    return (
+        rr,
         fs,
-        _checks.number("size", required("size", size), above=0),
-        _checks.number("shift", required("shift", shift), above=0),
-        None if sizesp is None else _checks.integer("sizesp", sizesp, at_least=0, at_most=2**26),
+        spectral.frames(
+            rr.size,
+            fs,
+            size,
+            _checks.number("shift", required("shift", shift), above=0),
+            None
+            if sizesp is None
+            else _checks.integer("sizesp", sizesp, at_least=0, at_most=2**26),
+        ),
     )
 
 
@@ -45,8 +71,8 @@ def _ratio(numerator: Floats, denominator: Floats) -> Floats:
 
 
 def _fourier(hrv: HRVData, bands: Bands, size: Any, shift: Any, sizesp: Any) -> dict[str, Any]:
-    rr, fs = interpolated_rr(hrv)
-    layout = _frames(rr.size, fs, size, shift, sizesp)
+    outcome = "intervals of 0 ms fill in, as in RHRV, and the jump distorts every band's power"
+    rr, fs, layout = _framed(hrv, size, shift, sizesp, 0, outcome)
     say(hrv, f"Fourier analysis in {layout.starts.size} windows")
     power = spectral.rhrv_band_power(rr, fs, layout, {"HRV": (0, fs / 2), **bands})
     size, shift = _checks.number("size", size), _checks.number("shift", shift)
@@ -63,6 +89,8 @@ def _wavelet(
     hrv: HRVData, bands: Bands, name: str, tolerance: Any, relative: Any
 ) -> dict[str, Any]:
     mother = spectral.wavelet(name)
+    for band, (low, _) in bands.items():
+        _checks.number(f"{band}min", low, at_least=0)
     tolerance = _checks.number("bandtolerance", tolerance, above=0)
     relative = _checks.flag("relative", relative)
     rr, fs = interpolated_rr(hrv, refuse_gaps_for="wavelet analysis")
@@ -110,15 +138,18 @@ def CalculatePowerBand(
     """
     target = analysis(HRVData, "FreqAnalysis", indexFreqAnalysis)
     type = match_choice("type", type, ("fourier", "wavelet"))
-    bands = band_edges(ULFmin, ULFmax, VLFmin, VLFmax, LFmin, LFmax, HFmin, HFmax)
-    check_nyquist(bands, interpolated(HRVData)[1])
+    edges = ULFmin, ULFmax, VLFmin, VLFmax, LFmin, LFmax, HFmin, HFmax
+    bands = band_edges(*edges, empty=type == "fourier")
+    check_nyquist(bands, interpolated(HRVData, missing=True)[1])
     if type == "fourier":
         fields = _fourier(HRVData, bands, size, shift, sizesp)
     else:
         fields = _wavelet(HRVData, bands, wavelet, bandtolerance, relative)
     fields["type"] = type
-    for band, (low, high) in bands.items():
-        fields |= {f"{band}min": low, f"{band}max": high}
+    for name, edge in zip(
+        (band + end for band in bands for end in ("min", "max")), edges, strict=True
+    ):
+        fields[name] = None if edge is None else limit(name, edge)
     for name, value in fields.items():
         target[name] = simplified(value) if isinstance(value, np.ndarray) else value
     say(HRVData, "Calculated the power in each band")
@@ -153,8 +184,7 @@ def CalculateSpectrogram(
 
     Windows of `size` seconds are taken every `shift` seconds and padded to `sizesp` samples.
     """
-    rr, fs = interpolated_rr(HRVData)
-    layout = _frames(rr.size, fs, size, shift, sizesp)
+    rr, fs, layout = _framed(HRVData, size, shift, sizesp, np.nan, "power is NaN there, as in RHRV")
     say(
         HRVData,
         f"Spectrogram of {rr.size} samples: {layout.starts.size} windows of {layout.size} "

@@ -10,7 +10,7 @@ from rhrvpy import _checks, spectral
 from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import match_choice, say
-from rhrvpy.compat._fields import intervals_of
+from rhrvpy.compat._fields import count, intervals_of
 from rhrvpy.compat._power_bands import interpolated_rr
 from rhrvpy.compat._values import HRVData, RList, simplified
 from rhrvpy.spectral import (
@@ -25,7 +25,7 @@ from rhrvpy.spectral import (
 def _smoother(spans: Any, kernel: Any) -> tuple[RList | None, Floats | None]:
     """R's kernel object, which holds one half of the weights, and all the weights."""
     if spans is not None and not isinstance(spans, RList):
-        spans = checked_spans(spans)
+        spans = checked_spans(np.floor(_checks.vector("spans", spans)))
         weights = daniell_kernel(spans)
         reach = weights.size // 2
         name = f"mDaniell({','.join(str(span // 2) for span in spans)})"
@@ -88,11 +88,11 @@ def ar(
     na_action: Any = None,
     method: str = "yule-walker",
 ) -> RList:
-    count = _checks.integer("n_freq", n_freq, at_least=2, at_most=10**7)
-    order = None if order is None else _checks.integer("order", order, at_most=1000)
+    points = count("n_freq", n_freq, math.ceil, at_least=2, at_most=10**7)
+    order = None if order is None else count("order", order, at_most=1000)
     method = match_choice("method", "yule-walker" if method == "yw" else method, _AR_METHODS)
     rr, fs = interpolated_rr(hrv, refuse_gaps_for="an AR model")
-    freq, density, order = rhrv_ar_spectrum(rr, fs, order, count, method)
+    freq, density, order = rhrv_ar_spectrum(rr, fs, order, points, method)
     say(hrv, f"Spectrum of an AR model of order {order}")
     fields = {"freq": freq, "spec": density[:, None] if order else density}
     labels = {"series": "x", "method": f"AR ({order}) spectrum "}
@@ -127,18 +127,18 @@ def lomb(
     oversample = max(math.floor(_checks.number("ofac", ofac)), 1)
     if oversample != ofac:
         warn(f"ofac must be a whole number from 1 on, so {oversample} is used")
-    beats = intervals_of(hrv)
+    beats = intervals_of(hrv, ("Time", "RR"))
     beats.require(4, "the Lomb-Scargle spectrum")
     beats.require_variation("the Lomb-Scargle spectrum")
-    time, count, variance = beats.time, beats.rr.size, float(beats.rr.var(ddof=1))
+    time, total, variance = beats.time, beats.rr.size, float(beats.rr.var(ddof=1))
     low, high = _frequency_range(from_, to, type == "period")
-    high = high or (count * oversample // 2) * (1 / ((time[-1] - time[0]) * oversample))
+    high = high or (total * oversample // 2) * (1 / ((time[-1] - time[0]) * oversample))
     say(hrv, "Spectrum by the Lomb-Scargle method")
     freq, explained = spectral.lomb_scargle(time, beats.rr, high, oversample, rhrv_phase=True)
     freq, explained = freq[freq >= low], explained[freq >= low]
     if not freq.size:
         raise HRVError(f"no frequency of the spectrum lies from {low:g} to {high:g} Hz")
-    power = explained / (variance * (2 if press else count - 1))
+    power = explained / (variance * (2 if press else total - 1))
     peak, peak_freq = float(power.max()), float(freq[power.argmax()])
     if press:
         p_value, level = spectral.press_significance(peak, alpha, 2 * freq.size / oversample)
@@ -150,7 +150,7 @@ def lomb(
         freq, power, peak_at = 1 / freq[::-1], power[::-1], peak_at[::-1].copy()
     return RList(
         {
-            "n": count,
+            "n": total,
             "type": type,
             "ofac": float(oversample),
             "n.out": freq.size,

@@ -1,5 +1,6 @@
 """The R summaries that scripts pass by name, as in ``func="mean"``."""
 
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any
@@ -7,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from rhrvpy import _checks, rmath
-from rhrvpy._errors import HRVError
+from rhrvpy._errors import HRVError, warn
 from rhrvpy._types import Floats
-from rhrvpy.compat._values import NA_REAL, named_vector
+from rhrvpy.compat._calls import python_name
+from rhrvpy.compat._scope import users_function
+from rhrvpy.compat._values import NA_REAL, named_vector, simplified
 
 
 def _mean(values: Floats, trim: float = 0) -> float:
@@ -23,12 +26,18 @@ def _median(values: Floats) -> float:
     return rmath.sorted_quantile(np.sort(values), 0.5)
 
 
-def _quantile(values: Floats, probs: Any = (0, 0.25, 0.5, 0.75, 1)) -> Any:
+def _mad(values: Floats, *, constant: float = 1.4826) -> float:
+    return _checks.number("constant", constant) * _median(np.abs(values - _median(values)))
+
+
+def _quantile(values: Floats, probs: Any = (0, 0.25, 0.5, 0.75, 1), *, names: bool = True) -> Any:
     ordered = np.sort(values)
     levels = [
         _checks.number("probs", p, at_least=0, at_most=1) for p in _checks.vector("probs", probs)
     ]
     found = [rmath.sorted_quantile(ordered, level) for level in levels]
+    if not _checks.flag("names", names):
+        return simplified(found)
     return named_vector(found, (f"{100 * level:.7g}%" for level in levels))
 
 
@@ -42,21 +51,28 @@ _SUMMARIES: dict[str, Callable[..., Any]] = {
     "max": lambda values: float(values.max(initial=-math.inf)),
     "range": lambda values: np.array([values.min(initial=math.inf), values.max(initial=-math.inf)]),
     "IQR": lambda values: float(np.diff(_quantile(values, (0.25, 0.75)))[0]),
-    "mad": lambda values: 1.4826 * _median(np.abs(values - _median(values))),
+    "mad": _mad,
     "quantile": _quantile,
 }
 
 
 def summary_function(func: Any) -> Callable[..., Any]:
-    """A Python function as it is, or the equivalent of R's function of that name."""
+    """A Python function as it is, or by name: R's summary, or else the caller's own function."""
     if callable(func):
         return func
+    own = users_function(python_name(func)) if isinstance(func, str) else None
+    if not isinstance(func, str) or func not in ("length", *_SUMMARIES):
+        if own:
+            return own
+        raise HRVError(
+            "func must be a Python function, the name of one that the caller can see, or one of "
+            f"length, {', '.join(_SUMMARIES)}: {func!r}"
+        )
+    # R's come first, because an imported "var" would be NumPy's, which divides by n.
+    if inspect.isfunction(own) and str(own.__module__).split(".")[0] not in ("numpy", "statistics"):
+        warn(f"{func!r} means R's {func}; for your own function, pass {func} without quotes")
     if func == "length":
         return len
-    if not isinstance(func, str) or func not in _SUMMARIES:
-        raise HRVError(
-            f"func must be a Python function or one of length, {', '.join(_SUMMARIES)}: {func!r}"
-        )
 
     def summarise(values: Floats, *args: Any, na_rm: bool = False, **kwargs: Any) -> Any:
         missing = np.isnan(values)

@@ -32,7 +32,7 @@ def CreateTimeAnalysis(
     size = _checks.number("size", size, above=0)
     width = BIN_WIDTH if numofbins else _checks.number("interval", interval, above=0)
     bins = checked_bins("numofbins", numofbins)
-    beats = intervals_of(HRVData, copy=False)
+    beats = intervals_of(HRVData, ("Time", "RR"), copy=False)
     warn_of_gaps_taken_for_intervals(beats, "Drop it with hrv.Beat = hrv.Beat.iloc[1:]")
     found = time_domain(beats, size, width, bins).indices
     indices = {name: na_where_nan(found[name]) for name in RHRV_INDICES}

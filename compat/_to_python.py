@@ -18,6 +18,7 @@ from rhrvpy.compat._sparse import SparseMatrix
 from rhrvpy.compat._values import (
     LIST_CLASSES,
     HRVData,
+    LoneValue,
     PandasAttributes,
     RArray,
     RList,
@@ -26,6 +27,11 @@ from rhrvpy.compat._values import (
 )
 
 _HRV_FIELDS = {"Ext", "FreqAnalysis", "TimeAnalysis", "NonLinearAnalysis", "Verbose"}
+# R has no scalars, so only its name tells that a field of one number is a vector.
+_VECTOR_FIELDS = {
+    *("HR", "Time", "HRV", "ULF", "VLF", "LF", "HF", "LFHF", "InEpisodes", "OutEpisodes"),
+    *("freq", "spec", "radius", "fixed.mass", "window.sizes", "fluctuation.function"),
+}
 
 
 def to_python(value: RObject) -> Any:
@@ -57,7 +63,11 @@ def _list(value: RObject) -> RList:
         return RList(map(to_python, value.values), attrs=_attrs(value))
     kind = HRVData if set(names or ()) >= _HRV_FIELDS else RList
     kind = next((LIST_CLASSES[c] for c in value.strings("class") if c in LIST_CLASSES), kind)
-    return kind(map(to_python, value.values), names=names, attrs=_attrs(value, "names"))
+    items = list(map(to_python, value.values))
+    for at, name in enumerate(names or ()):
+        if name in _VECTOR_FIELDS and type(items[at]) is float:
+            items[at] = LoneValue(items[at])
+    return kind(items, names=names, attrs=_attrs(value, "names"))
 
 
 def _elements(value: RObject) -> Any:

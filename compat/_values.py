@@ -1,13 +1,14 @@
 """Python's stand-ins for the R values that have no plain equivalent."""
 
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from rhrvpy._errors import HRVError
+from rhrvpy.compat._scope import is_assigned_into
 
 NA_REAL: float = np.array([0x7FF00000000007A2], dtype=np.uint64).view(np.float64).item()
 """R's numeric NA: a NaN that R tells from the others by its bits."""
@@ -68,6 +69,21 @@ class RList:
         if not isinstance(key, str) and not 1 <= key <= len(self):
             raise HRVError(f"rx2 counts from 1, as R does, and there are {len(self)} items: {key}")
         return self[key if isinstance(key, str) else key - 1]
+
+    def as_data_frame(self) -> pd.DataFrame:
+        """A table with R's names: a column an item, or, for a list of lists, a row a list."""
+        if len(self) and all(isinstance(item, RList) for item in self):
+            return pd.DataFrame([dict(item) for item in self], index=self.names)
+        columns = {name: item for name, item in self.items() if item is not None}
+        lengths = {
+            np.size(item) if np.ndim(item) < 2 else -1
+            for item in columns.values()
+            if not isinstance(item, RList)
+        } - {1}
+        nested = any(isinstance(item, RList) for item in columns.values())
+        if nested or len(self.keys()) < len(self) or len(lengths) > 1 or -1 in lengths:
+            raise HRVError(f"a table needs named vectors of one length, or lists, not {self!r}")
+        return pd.DataFrame(columns, index=range(max(lengths, default=min(len(columns), 1))))
 
     def append(self, item: Any) -> None:
         self._items.append(item)
@@ -212,9 +228,15 @@ class HRVData(RList):
         is_beat = key == "Beat" and isinstance(value, pd.DataFrame)
         if is_beat and not value.index.equals(pd.RangeIndex(len(value))):
             value = value.reset_index(drop=True)
+        elif key == "Beat" and isinstance(value, Mapping):
+            value = RList(value)
         super().__setitem__(key, value)
 
     def _absent(self, name: str) -> Any:
+        # R's hrv$Beat$Time <- x makes a list on the way, but a Beat that is only read is None.
+        if name == "Beat" and is_assigned_into():
+            self[name] = RList()
+            return self[name]
         if name in ("Beat", "HR", "Freq_HR", "Episodes", "datetime"):
             return None
         return super()._absent(name)
@@ -243,6 +265,45 @@ class RNumber(float):
         number = super().__new__(cls, value)
         number.attrs = dict(attrs or {})
         return number
+
+
+def _staying_lone(operator: Callable[..., Any]) -> Callable[..., Any]:
+    def method(self: float, *others: Any) -> Any:
+        if others and isinstance(others[0], np.generic):
+            return NotImplemented  # NumPy's own rules apply, as they do to a plain float
+        result = operator(self, *others)
+        return LoneValue(result) if type(result) is float else result
+
+    return method
+
+
+class LoneValue(float):
+    """A vector that happens to have one element: a float with an array's length and summaries."""
+
+    __slots__ = ()
+    _OF_ARRAYS = frozenset("size mean sum min max std var argmin argmax item tolist".split())  # noqa: SIM905
+
+    def __len__(self) -> int:
+        return 1
+
+    def __getitem__(self, key: Any) -> Any:
+        # Comparing such a vector gives one truth value, where a longer one gives a mask.
+        index: Any = [key] if isinstance(key, bool | np.bool_) else key
+        return np.array([float(self)])[index]
+
+    def __getattribute__(self, name: str) -> Any:
+        if name in ("__len__", "__getitem__"):  # what asks for these must still find a number
+            raise AttributeError(name)
+        if name in LoneValue._OF_ARRAYS:
+            return getattr(np.array([float(self)]), name)
+        return super().__getattribute__(name)
+
+    __add__, __radd__ = _staying_lone(float.__add__), _staying_lone(float.__radd__)
+    __sub__, __rsub__ = _staying_lone(float.__sub__), _staying_lone(float.__rsub__)
+    __mul__, __rmul__ = _staying_lone(float.__mul__), _staying_lone(float.__rmul__)
+    __truediv__, __rtruediv__ = _staying_lone(float.__truediv__), _staying_lone(float.__rtruediv__)
+    __pow__, __rpow__ = _staying_lone(float.__pow__), _staying_lone(float.__rpow__)
+    __neg__, __abs__ = _staying_lone(float.__neg__), _staying_lone(float.__abs__)
 
 
 class RArray(np.ndarray):
@@ -278,7 +339,9 @@ class PandasAttributes(dict[str, Any]):
 def simplified(values: Any) -> Any:
     """A vector as compat returns it: a scalar if it has one element."""
     array = np.asarray(values)
-    return array.item() if array.shape == (1,) else array
+    if array.shape != (1,):
+        return array
+    return LoneValue(array.item()) if array.dtype.kind == "f" else array.item()
 
 
 def named_vector(values: Any, names: Iterable[Any]) -> pd.Series:

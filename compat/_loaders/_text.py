@@ -1,6 +1,8 @@
 """Loading beats from vectors and plain text."""
 
+import re
 from datetime import datetime as DateTime
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -15,14 +17,24 @@ from rhrvpy.compat._loaders._store import record_file, store_beats, without_repe
 from rhrvpy.compat._values import HRVData
 from rhrvpy.io import first_column
 
+# As R reads it: a year of any length, and whatever follows the seconds is dropped.
+_START = r"^\s*(\d\d?)/(\d\d?)/(\d{1,4}+)\s*(\d\d?):(\d\d?):(\d\d?)(.*)"
+
 
 def _start(text: Any) -> DateTime:
     if isinstance(text, DateTime):
         return text
     try:
-        return DateTime.strptime(text.strip(), "%d/%m/%Y %H:%M:%S")
-    except (ValueError, AttributeError):
+        *numbers, rest = re.findall(_START, text)[0]
+        day, month, year, hour, minute, second = map(int, numbers)
+        midnight = (hour, minute, second) == (24, 0, 0)
+        start = DateTime(year, month, day, 0 if midnight else hour, minute, second)
+    except (ValueError, TypeError, IndexError):
         raise HRVError(f"datetime must read like '31/12/2020 23:59:59', not {text!r}") from None
+    start += timedelta(days=midnight)
+    if rest.strip() or year < 1000:
+        warn(f"datetime={text!r} is read as {start}, as in RHRV")
+    return start
 
 
 def _store(hrv: HRVData, time: Floats, start: DateTime) -> HRVData:

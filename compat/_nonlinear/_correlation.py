@@ -1,10 +1,11 @@
 """RHRV's correlation sums, and the dimension and sample entropy that it takes from them."""
 
+import math
 from collections.abc import Sequence
 
 from rhrvpy import _checks, nonlinear
 from rhrvpy.compat._calls import required, rhrv_function, say
-from rhrvpy.compat._fields import analysis, section
+from rhrvpy.compat._fields import analysis, count, section
 from rhrvpy.compat._nonlinear import _shared
 from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan, named_vector, simplified
@@ -33,9 +34,9 @@ def CalculateCorrDim(
     radii = log_spaced(
         _checks.number("maxRadius", required("maxRadius", maxRadius), above=0),
         _checks.number("minRadius", required("minRadius", minRadius), above=0),
-        _checks.integer("pointsRadius", pointsRadius, at_most=MAX_CURVE_POINTS),
+        count("pointsRadius", pointsRadius, math.ceil, at_most=MAX_CURVE_POINTS),
     )
-    theiler = _checks.integer("theilerWindow", theilerWindow, at_least=0)
+    theiler = count("theilerWindow", theilerWindow, at_least=0)
     order = _checks.integer("corrOrder", corrOrder, at_least=2, at_most=nonlinear.MAX_ORDER)
     values, dimensions, lag = _shared.embeddings(HRVData, minEmbeddingDim, maxEmbeddingDim, timeLag)
     say(HRVData, f"Correlation sums of order {order} at {radii.size} radii")
@@ -46,7 +47,7 @@ def CalculateCorrDim(
         "radius": simplified(sums.x),
         "corr.order": float(order),
     }
-    attrs = _shared.attributes("corrDim", lag, theiler)
+    attrs = _shared.attributes("corrDim", timeLag or lag, theilerWindow)
     section(target, "correlation").computations = RList(fields, attrs=attrs)
     curves_if(doPlot, "correlation_dimension", sums)
     return HRVData

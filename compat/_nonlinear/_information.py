@@ -1,10 +1,11 @@
 """RHRV's information dimension."""
 
+import math
 from collections.abc import Sequence
 
 from rhrvpy import _checks
 from rhrvpy.compat._calls import rhrv_function, say
-from rhrvpy.compat._fields import analysis, section
+from rhrvpy.compat._fields import analysis, count, section
 from rhrvpy.compat._nonlinear import _shared
 from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan, simplified
@@ -35,12 +36,12 @@ def CalculateInfDim(
     masses = log_spaced(
         _checks.number("minFixedMass", minFixedMass, above=0, at_most=1),
         _checks.number("maxFixedMass", maxFixedMass, above=0, at_most=1),
-        _checks.integer("numberFixedMassPoints", numberFixedMassPoints, at_most=MAX_CURVE_POINTS),
+        count("numberFixedMassPoints", numberFixedMassPoints, math.ceil, at_most=MAX_CURVE_POINTS),
     )
     _checks.number("radius", radius, above=0)
     _checks.number("increasingRadiusFactor", increasingRadiusFactor, at_least=1)
-    centres = _checks.integer("numberPoints", numberPoints)
-    theiler = _checks.integer("theilerWindow", theilerWindow, at_least=0)
+    centres = count("numberPoints", numberPoints)
+    theiler = count("theilerWindow", theilerWindow, at_least=0)
     values, dimensions, lag = _shared.embeddings(HRVData, minEmbeddingDim, maxEmbeddingDim, timeLag)
     say(HRVData, f"Radii that hold {masses.size} fixed masses")
     radii = log_radii(values, dimensions, lag, masses, centres, theiler)
@@ -49,7 +50,7 @@ def CalculateInfDim(
         "log.radius": _shared.labelled_matrix(radii),
         "embedding.dims": _shared.dimension_vector(radii),
     }
-    attrs = _shared.attributes("infDim", lag, theiler)
+    attrs = _shared.attributes("infDim", timeLag or lag, theilerWindow)
     section(target, "infDim").computations = RList(fields, attrs=attrs)
     curves_if(doPlot, "information_dimension", radii)
     return HRVData

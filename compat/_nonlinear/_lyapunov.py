@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from rhrvpy import _checks
 from rhrvpy.compat._calls import rhrv_function, say
-from rhrvpy.compat._fields import analysis, section
+from rhrvpy.compat._fields import analysis, count, section
 from rhrvpy.compat._nonlinear import _shared
 from rhrvpy.compat._plots._curves import curves_if
 from rhrvpy.compat._values import HRVData, RList, na_where_nan
@@ -29,10 +29,10 @@ def CalculateMaxLyapunov(
     target = analysis(HRVData, "NonLinearAnalysis", indexNonLinearAnalysis)
     following = Following(
         _checks.number("radius", radius, above=0),
-        _checks.integer("theilerWindow", theilerWindow, at_least=0),
-        _checks.integer("minNeighs", minNeighs),
-        _checks.integer("minRefPoints", minRefPoints),
-        _checks.integer("numberTimeSteps", numberTimeSteps),
+        count("theilerWindow", theilerWindow, at_least=0),
+        count("minNeighs", minNeighs),
+        count("minRefPoints", minRefPoints),
+        count("numberTimeSteps", numberTimeSteps),
     )
     values, dimensions, lag = _shared.embeddings(HRVData, minEmbeddingDim, maxEmbeddingDim, timeLag)
     say(HRVData, f"Following neighbours for {following.steps} beats")
@@ -42,9 +42,9 @@ def CalculateMaxLyapunov(
         "s.function": _shared.labelled_matrix(curves),
         "embedding.dims": _shared.dimension_vector(curves),
     }
-    attrs = _shared.attributes("maxLyapunov", lag, following.theiler) | {
-        "min.neighs": float(following.min_neighbours),
-        "min.ref.points": float(following.centres),
+    attrs = _shared.attributes("maxLyapunov", timeLag or lag, theilerWindow) | {
+        "min.neighs": _checks.number("minNeighs", minNeighs),
+        "min.ref.points": _checks.number("minRefPoints", minRefPoints),
     }
     section(target, "lyapunov").computations = RList(fields, attrs=attrs)
     curves_if(doPlot, "max_lyapunov", curves)

@@ -3,8 +3,8 @@
 from rhrvpy import _checks
 from rhrvpy._errors import warn
 from rhrvpy.compat._calls import rhrv_function, say
-from rhrvpy.compat._fields import analysis
-from rhrvpy.compat._nonlinear._shared import embedding, optional_integer
+from rhrvpy.compat._fields import analysis, count
+from rhrvpy.compat._nonlinear._shared import embedding
 from rhrvpy.compat._plots._curves import plot_recurrences
 from rhrvpy.compat._plots._device import draw_if
 from rhrvpy.compat._sparse import RecurrenceMatrix
@@ -35,7 +35,7 @@ def RQA(
     shortest = _checks.integer("lmin", lmin), _checks.integer("vmin", vmin)
     border = _checks.integer("distanceToBorder", distanceToBorder)
     values, dimension, lag = embedding(HRVData, "embeddingDim", embeddingDim, timeLag)
-    if (optional_integer("numberPoints", numberPoints) or values.size) < values.size:
+    if numberPoints is not None and count("numberPoints", numberPoints) < values.size:
         warn(
             f"RQA uses all {values.size} beats whatever numberPoints is, as RHRV does; "
             "take a part of the recording with Window first"

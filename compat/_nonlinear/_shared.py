@@ -8,7 +8,7 @@ import numpy as np
 from rhrvpy import _checks
 from rhrvpy._types import Floats
 from rhrvpy.compat._calls import say
-from rhrvpy.compat._fields import beat_column, result_of
+from rhrvpy.compat._fields import beat_column, count, limits, result_of
 from rhrvpy.compat._nonlinear._seed import stream
 from rhrvpy.compat._r_text import as_character
 from rhrvpy.compat._values import HRVData, RList, named_matrix, simplified
@@ -32,7 +32,8 @@ def embedding(hrv: HRVData, name: str, dimension: Any, lag: Any) -> tuple[Floats
 
 
 def embeddings(hrv: HRVData, lowest: Any, highest: Any, lag: Any) -> tuple[Floats, range, int]:
-    highest = optional_integer("maxEmbeddingDim", highest, MAX_DIMENSION)
+    highest = None if highest is None else count("maxEmbeddingDim", highest, at_most=MAX_DIMENSION)
+    lag = None if lag is None else count("timeLag", lag)
     values, lowest, lag = embedding(hrv, "minEmbeddingDim", lowest, lag)
     return values, range(lowest, max(highest or lowest, lowest) + 1), lag
 
@@ -46,12 +47,13 @@ def dimension_vector(curves: Curves) -> Any:
     return simplified(np.array(curves.dimensions))
 
 
-def attributes(kind: str, lag: int, theiler: int) -> dict[str, Any]:
+def attributes(kind: str, lag: Any, theiler: Any) -> dict[str, Any]:
+    """R keeps the arguments as they were given, with any fraction."""
     return {
         "class": kind,
-        "time.lag": float(lag),
+        "time.lag": _checks.number("timeLag", lag),
         "id": SERIES_NAME,
-        "theiler.window": float(theiler),
+        "theiler.window": _checks.number("theilerWindow", theiler),
     }
 
 
@@ -67,7 +69,7 @@ def curves_in(found: RList, x: str, y: str) -> Curves:
 
 
 def fit_range(value: Any) -> Bounds:
-    return None if value is None else _checks.interval("regressionRange", value)
+    return None if value is None else limits("regressionRange", value)
 
 
 def used_dimensions(value: Any) -> Sequence[int] | None:

@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from rhrvpy import _checks
+from rhrvpy._errors import TooShortError, warn
 from rhrvpy._types import Floats
 from rhrvpy.compat._by_episodes import rate_with_times
 from rhrvpy.compat._calls import match_choice, rhrv_function, say
-from rhrvpy.compat._fields import analysis, beat_column, result_of, stored_spectrum
+from rhrvpy.compat._fields import analysis, beat_column, limits, result_of, stored_spectrum
 from rhrvpy.compat._plots import _device, _style
 from rhrvpy.compat._plots._recording import mark_episodes
 from rhrvpy.compat._power_bands import CalculateSpectrogram
@@ -187,13 +188,19 @@ def PlotSpectrogram(
 ) -> Floats:
     """Plot and return CalculateSpectrogram's matrix, or by `scale` its logarithm."""
     power, label = CalculateSpectrogram(HRVData, size, shift, sizesp), "Power (RHRV scale)"
-    if match_choice("scale", scale, ("linear", "logarithmic")) == "logarithmic":
+    if np.isnan(power).all():  # RHRV stops too
+        raise TooShortError(
+            f"no whole window of {size:g} s has a heart rate; choose a shorter window"
+        )
+    if scale not in ("linear", "logarithmic"):
+        warn(f"scale={scale!r} is linear, as in RHRV; for its logarithm, write 'logarithmic'")
+    if scale == "logarithmic":
         with np.errstate(divide="ignore"):
             power, label = np.log(power), "ln power (RHRV scale)"
     time = beat_column(HRVData, "Time")[0] + size / 2 + shift * np.arange(len(power))
     freq = np.linspace(0, HRVData.Freq_HR / 2, power.shape[1], endpoint=False)
-    limits = ylim if freqRange is None else freqRange
-    low, high = (0, np.inf) if limits is None else _checks.interval("freqRange", limits)
+    span = ylim if freqRange is None else freqRange
+    low, high = (0, np.inf) if span is None else limits("freqRange", span)
     shown, legend = (
         (freq >= low) & (freq <= high),
         label if _checks.flag("showLegend", showLegend) else None,

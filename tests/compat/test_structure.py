@@ -116,8 +116,6 @@ def test_a_gap_gives_rhrvs_zeros_with_a_warning_or_an_error_that_names_it(beats)
 
 def test_where_rhrv_gives_nonsense(hrv):
     hrv = c.CreateFreqAnalysis(hrv)
-    with pytest.raises(HRVError, match="shorter window"):
-        c.CalculatePowerBand(hrv, size=2000, shift=30)
     redone = c.CalculatePowerBand(c.CalculatePowerBand(hrv, size=60, shift=10), size=600, shift=600)
     assert redone.FreqAnalysis[0].LF.size == 2
     assert not c.CalculatePowerBand(hrv, type="wavelet", ULFmax=0).FreqAnalysis[0].ULF.any()
