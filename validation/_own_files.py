@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from rhrvpy._files import as_path
-from rhrvpy._types import PathLike
+from rhrvpy._types import Floats, PathLike
 from rhrvpy.io import read
 from rhrvpy.validation._case import Case, Failure, Step, call, call_ours, outcome
 
 _FILE_TYPES = {"polar": "Polar", "suunto": "Suunto", "ambit": "Ambit", "edf": "EDFPlus"}
-_LONGEST_LOMB = 10_000  # beats: RHRV's time grows with the square of their number
+_LONGEST_LOMB = 5_000  # beats: RHRV's time grows with the square of their number
 
 
 def _loader(path: PathLike, table: pd.DataFrame) -> Step | None:
@@ -38,12 +38,28 @@ def _loader(path: PathLike, table: pd.DataFrame) -> Step | None:
     return step if same or facts["format"] != "text" else None
 
 
+def _filtering(rat: bool) -> list[Step]:
+    return [
+        call("BuildNIHR"),
+        call("FilterNIHR", **({"minbpm": 100, "maxbpm": 700} if rat else {})),
+    ]
+
+
+def _lomb(name: str, times: Floats, rat: bool) -> Case:
+    """Up to the top of HF, and so on the middle of a long recording."""
+    if times.size > _LONGEST_LOMB:
+        name = f"{name}, Lomb-Scargle on the middle {_LONGEST_LOMB:,} of {times.size:,} beats"
+        times = times[(times.size - _LONGEST_LOMB) // 2 :][:_LONGEST_LOMB]
+        times = times - times[0]  # R's sines lose digits late in a recording
+    spectrum = call("CalculatePSD", method="lomb", to=2.5 if rat else 0.5, doPlot=False)
+    start = call("LoadBeatVector", beatPositions=times)
+    return Case(name, [start, *_filtering(rat), call("CreateFreqAnalysis"), spectrum])
+
+
 def _chains(beats: int, seconds: float, rat: bool) -> Iterator[list[Step]]:
     """Each is the steps after loading; its last is compared."""
-    yield (built := [call("BuildNIHR")])
-    yield (
-        filtered := [*built, call("FilterNIHR", **({"minbpm": 100, "maxbpm": 700} if rat else {}))]
-    )
+    yield (filtered := _filtering(rat))[:1]
+    yield filtered
     yield [*filtered, call("CreateTimeAnalysis")]
     yield (interpolated := [*filtered, call("InterpolateNIHR")])
     frequency, window = (
@@ -56,8 +72,6 @@ def _chains(beats: int, seconds: float, rat: bool) -> Iterator[list[Step]]:
     yield (spectrum := [*frequency, call("CalculatePSD", doPlot=False)])
     yield [*spectrum, call("CalculateEnergyInPSDBands")]
     yield [*frequency, call("CalculatePSD", method="ar", doPlot=False)]
-    top = 0.5 * min(1, (_LONGEST_LOMB / beats) ** 2)
-    yield [*frequency, call("CalculatePSD", method="lomb", to=max(top, 10 / seconds), doPlot=False)]
     nonlinear = [*filtered, call("CreateNonLinearAnalysis")]
     yield [*nonlinear, call("PoincarePlot")]
     sizes = [4, max(min(300, beats // 4), 8)]
@@ -72,5 +86,7 @@ def cases_for(path: PathLike, reading: Mapping[str, Any]) -> Iterator[Case]:
     if loader := _loader(path, table):
         yield Case(name, [loader])
     start = call("LoadBeatVector", beatPositions=times)
-    for chain in _chains(times.size, float(np.ptp(times)) or 1, table["rr"].median() < 300):
+    rat = table["rr"].median() < 300
+    for chain in _chains(times.size, float(np.ptp(times)) or 1, rat):
         yield Case(name, [start, *chain])
+    yield _lomb(name, times, rat)
