@@ -9,13 +9,14 @@ from collections.abc import Sequence
 
 from rhrvpy._errors import HRVError
 from rhrvpy._version import __version__
-from rhrvpy.cli import _analyze, _compare, _demo, _validate
+from rhrvpy.cli import _analyze, _compare, _demo, _port, _validate
 from rhrvpy.cli._spelling import respelt
 
 _COMMANDS = {
     "analyze": (_analyze, "clean and analyse recordings"),
     "compare": (_compare, "test whether groups of recordings differ"),
     "demo": (_demo, "analyse a simulated recording"),
+    "port": (_port, "draft a Python script from an R script"),
     "validate": (_validate, "compare rhrvpy with real RHRV"),
 }
 

@@ -1,0 +1,135 @@
+"""Base R's functions that NumPy has no equal of. A draft gets the source of those that it uses."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy.compat import RList
+from rhrvpy.validation._porting._r_vectors import (
+    r_colon,
+    r_logical,
+    r_number,
+    r_simplify,
+    r_vector,
+)
+
+
+def r_length(x: Any) -> int:
+    if isinstance(x, pd.DataFrame) and not x.attrs.get("r_matrix"):
+        return len(x.columns)
+    return len(x) if isinstance(x, RList) else x.size if np.ndim(x) else r_vector(x).size
+
+
+def r_nrow(x: Any) -> int:
+    if isinstance(x, RList) or np.ndim(x) != 2:
+        raise NotImplementedError("nrow() of something that has no rows")
+    return len(x)
+
+
+def r_is_na(x: Any) -> Any:
+    return r_simplify(pd.isna(r_vector(x)))
+
+
+def r_which(x: Any) -> Any:
+    return r_simplify(np.flatnonzero(r_logical(x)) + 1.0)
+
+
+def r_numeric(length: Any = 0) -> Any:
+    return np.zeros(int(length))
+
+
+def r_rep(x: Any, times: Any) -> Any:
+    return r_simplify(np.tile(r_vector(x), int(r_number(times).item())))
+
+
+def r_seq_len(length: Any) -> Any:
+    return np.arange(1.0, int(length) + 1)
+
+
+def r_seq_along(x: Any) -> Any:
+    return np.arange(1.0, r_length(x) + 1)
+
+
+def r_seq(from_: Any, to: Any, by: Any = None) -> Any:
+    if by is None:
+        return r_colon(from_, to)
+    first, last, step = (r_number(each).item() for each in (from_, to, by))
+    values = first + np.arange(int((last - first) / step + 1e-10) + 1) * step
+    return np.minimum(values, last) if step > 0 else np.maximum(values, last)
+
+
+def r_cumsum(x: Any) -> Any:
+    """R adds with 64 binary digits, and the last bit of a beat's time can change a count."""
+    totals, total = [], Fraction()
+    for value in np.ravel(r_number(x)):
+        total += Fraction(value)
+        unit = Fraction(2) ** (int(np.frexp(float(total))[1]) - 64)
+        totals.append(float(total := round(total / unit) * unit))
+    return r_simplify(np.array(totals))
+
+
+def r_round(x: Any, digits: Any = 0) -> Any:
+    """The nearer of the two candidates, or else the even one."""
+    x, scale = r_number(x), 10.0 ** round(digits)
+    below = np.floor(abs(x) * scale)
+    down, up = below / scale, np.ceil(abs(x) * scale) / scale
+    lower = (abs(x) - down < up - abs(x)) | ((abs(x) - down == up - abs(x)) & (below % 2 == 0))
+    return np.sign(x) * np.where(lower, down, up)
+
+
+def r_data_frame(columns: dict[str, Any]) -> pd.DataFrame:
+    vectors = np.broadcast_arrays(*map(r_vector, columns.values()))
+    return pd.DataFrame(dict(zip(columns, vectors, strict=True)))
+
+
+def r_text(x: Any, digits: int = 15) -> str:
+    """One element as R writes it."""
+    if isinstance(x, str):
+        return x
+    if isinstance(x, np.bool_):
+        return str(x).upper()
+    if not np.isfinite(x):
+        return "NA" if np.isnan(x) else "Inf" if x > 0 else "-Inf"
+    mantissa, exponent = f"{x + 0.0:.{digits - 1}e}".split("e")
+    mantissa = mantissa.rstrip("0").rstrip(".")
+    fixed = f"{x + 0.0:.{max(0, len(mantissa.partition('.')[2]) - int(exponent))}f}"
+    text = min(fixed, f"{mantissa}e{exponent}", key=len)
+    if digits == 15 and text != fixed and 1 < abs(x) < 2**31:
+        raise NotImplementedError(f"R pastes {fixed} if this is an integer, and otherwise {text}")
+    return text
+
+
+def r_paste(*parts: Any, sep: str = " ", collapse: str | None = None) -> Any:
+    columns = [[r_text(each) for each in r_vector(part)] for part in parts]
+    texts = [
+        sep.join(column[at % len(column)] if column else "" for column in columns)
+        for at in range(max(map(len, columns), default=0))
+    ]
+    return r_simplify(np.array(texts, object)) if collapse is None else collapse.join(texts)
+
+
+def r_paste0(*parts: Any, collapse: str | None = None) -> Any:
+    return r_paste(*parts, sep="", collapse=collapse)
+
+
+def r_file_path(*parts: Any) -> Any:
+    if not all(r_vector(part).size for part in parts):
+        return np.array([], object)
+    return r_paste(*parts, sep="/")
+
+
+def r_cat(*parts: Any, sep: str = " ") -> None:
+    texts = [r_text(each, 7) for part in parts for each in r_vector(part)]
+    print(*texts, sep=sep, end="\n" if "\n" in sep else "")
+
+
+def r_print(x: Any) -> Any:
+    print(x)
+    return x
+
+
+def r_show(x: Any) -> None:
+    if x is not None:
+        print(x)

@@ -1,0 +1,166 @@
+"""R's vectors and indices. A draft gets the source of the functions that it uses.
+
+Each either does what R does or raises. None but ``r_set`` changes its arguments.
+"""
+
+import copy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rhrvpy.compat import RList
+
+
+def r_vector(x: Any) -> Any:
+    """A plain array of floats, bools or text. pandas would skip NaN and align by label."""
+    is_factor = isinstance(getattr(x, "dtype", None), pd.CategoricalDtype)
+    if isinstance(x, RList) or is_factor or np.ndim(x) > 1:
+        raise NotImplementedError(f"a plain vector is needed, not this {type(x).__name__}")
+    x = np.ravel(np.asarray([] if x is None else x))
+    if x.dtype.kind in "biuf":
+        return x if x.dtype == bool else x.astype(float)
+    if not all(isinstance(each, str) for each in x):
+        raise NotImplementedError("only numbers, and text or logicals with no NA, are ported")
+    return x.astype(object)
+
+
+def r_simplify(x: Any) -> Any:
+    return x[0] if len(x) == 1 else x
+
+
+def r_number(x: Any) -> Any:
+    if (x := r_vector(x)).dtype == object:
+        raise NotImplementedError("text is used as a number")
+    return r_simplify(x.astype(float))
+
+
+def r_known(x: Any) -> Any:
+    """Numbers to compare. NaN would give False, where R gives NA."""
+    if np.isnan(x := r_number(x)).any():
+        raise NotImplementedError("a comparison or a test meets NA")
+    return x
+
+
+def r_logical(x: Any) -> Any:
+    return r_known(x) != 0
+
+
+def r_equal(a: Any, b: Any) -> Any:
+    if r_vector(a).dtype == r_vector(b).dtype == object:
+        return r_simplify(r_vector(a) == r_vector(b))
+    return r_known(a) == r_known(b)
+
+
+def r_present(x: Any) -> Any:
+    """na.rm = TRUE"""
+    x = np.ravel(r_number(x))
+    return x[~np.isnan(x)]
+
+
+def r_colon(first: Any, last: Any) -> Any:
+    """first:last, which includes both and may count down."""
+    first, last = r_number(first).item(), r_number(last).item()
+    return first + np.sign(last - first) * np.arange(int(abs(last - first) + 1 + 2**-23))
+
+
+def r_each(x: Any) -> Any:
+    return x if isinstance(x, RList) else r_vector(x)
+
+
+def r_c(*parts: Any) -> Any:
+    vectors = [r_vector(part) for part in parts if part is not None]
+    if not vectors:
+        return None
+    joined, types = np.concatenate(vectors), {vector.dtype.kind for vector in vectors}
+    if len(types) > 1 and ("O" in types or np.isnan(joined).any()):
+        raise NotImplementedError("text is mixed with numbers, or logicals with NA")
+    return r_simplify(joined)
+
+
+def r_positions(index: Any, size: int, names: Any = None) -> Any:
+    """R's index, counted from 0. In R, a negative one leaves an element out."""
+    if (index := r_vector(index)).dtype == object:
+        return np.array([list(names).index(name) for name in index], int)
+    if index.dtype == bool and index.size in (min(1, size), size):
+        return np.flatnonzero(np.broadcast_to(index, size))
+    if index.dtype == bool or not np.isfinite(index).all():
+        raise NotImplementedError("an index has NA, or would be recycled")
+    if ((index := index.astype(int)) < 0).any():
+        return np.setdiff1d(np.arange(size), -index - 1)
+    return index[index > 0] - 1
+
+
+def r_at(x: Any, index: Any) -> Any:
+    """x[index]"""
+    if isinstance(x, RList):
+        at = r_positions(index, len(x), x.names)
+        return RList([x[i] for i in at], names=x.names and [x.names[i] for i in at])
+    names, x = x.index if isinstance(x, pd.Series) else None, r_vector(x)
+    return r_simplify(x[r_positions(index, x.size, names)])
+
+
+def r_item(x: Any, index: Any) -> Any:
+    """x[[index]]"""
+    if isinstance(x, RList):
+        return x[r_positions(index, len(x), x.names).item()]
+    if isinstance(x, pd.DataFrame) and not x.attrs.get("r_matrix"):
+        return x.iloc[:, r_positions(index, x.shape[1], x.columns).item()]
+    return r_at(x, index)
+
+
+def r_cells(x: Any, rows: Any, columns: Any) -> Any:
+    """x[rows, columns], where ... stands for all."""
+    table = pd.DataFrame(x) if isinstance(x, np.ndarray) else x
+    i, j = (
+        np.arange(len(names)) if index is ... else r_positions(index, len(names), names)
+        for index, names in ((rows, table.index), (columns, table.columns))
+    )
+    if len(j) == 1 and "class" in table.attrs.get("r", {}):
+        raise NotImplementedError("one column of a tibble, which R may keep as a table")
+    part = table.iloc[i, j]
+    if len(j) == 1 or (len(i) == 1 and (table is not x or x.attrs.get("r_matrix"))):
+        return r_simplify(r_vector(part.iloc[:, 0] if len(j) == 1 else part.iloc[0]))
+    return part if table is x else part.to_numpy()
+
+
+def r_replace(x: Any, index: Any, value: Any) -> Any:
+    """A copy of x after x[index] <- value."""
+    size, new = r_vector(x).size, r_vector(value)
+    at = r_positions(index, size)
+    result = r_vector(r_c(x, new))[:size]  # in the type that holds both
+    result = np.append(result, np.zeros(max(0, at.max(initial=-1) + 1 - size), result.dtype))
+    if (gaps := np.setdiff1d(np.arange(size, result.size), at)).size:
+        if result.dtype != float:
+            raise NotImplementedError("text or logicals would get NA")
+        result[gaps] = np.nan
+    result[at] = new
+    return r_simplify(result)
+
+
+def r_replace_item(x: Any, index: Any, value: Any) -> Any:
+    """A copy of x after x[[index]] <- value."""
+    if x is None or value is None:
+        raise NotImplementedError("[[ ]] <- with NULL on either side")
+    if not isinstance(x, RList):
+        return r_replace(x, index, r_vector(value).item())
+    x, key = copy.copy(x), r_vector(index).item()
+    if key in x and key not in x.names:
+        raise NotImplementedError(f"the list would take {key} for its dotted namesake")
+    at = key if isinstance(key, str) else r_positions(index, len(x)).item()
+    while not isinstance(at, str) and len(x) <= at:
+        x.append(None)
+    x[at] = value
+    return x
+
+
+def r_set(x: Any, name: str, value: Any) -> None:
+    """x$name <- value"""
+    if isinstance(x, RList):
+        x[name] = value
+    elif not isinstance(x, pd.DataFrame):
+        raise NotImplementedError(f"${name} is assigned in neither a list nor a data frame")
+    elif value is None:
+        del x[name]
+    else:
+        x[name] = r_simplify(r_vector(value))
