@@ -70,6 +70,8 @@ class Case:
     """For ``set_seed``, before the first step."""
     refused: bool = False
     """Both sides should raise an error."""
+    note: str = ""
+    """What it leaves out, for the report to say."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "steps", tuple(self.steps))

@@ -47,13 +47,14 @@ def _filtering(rat: bool) -> list[Step]:
 
 def _lomb(name: str, times: Floats, rat: bool) -> Case:
     """Up to the top of HF, and so on the middle of a long recording."""
+    note = ""
     if times.size > _LONGEST_LOMB:
-        name = f"{name}, Lomb-Scargle on the middle {_LONGEST_LOMB:,} of {times.size:,} beats"
+        note = f"{name}: Lomb-Scargle is checked on the middle {_LONGEST_LOMB:,} beats."
         times = times[(times.size - _LONGEST_LOMB) // 2 :][:_LONGEST_LOMB]
         times = times - times[0]  # R's sines lose digits late in a recording
     spectrum = call("CalculatePSD", method="lomb", to=2.5 if rat else 0.5, doPlot=False)
     start = call("LoadBeatVector", beatPositions=times)
-    return Case(name, [start, *_filtering(rat), call("CreateFreqAnalysis"), spectrum])
+    return Case(name, [start, *_filtering(rat), call("CreateFreqAnalysis"), spectrum], note=note)
 
 
 def _chains(beats: int, seconds: float, rat: bool) -> Iterator[list[Step]]:

@@ -70,7 +70,8 @@ class Report:
             tally += (
                 f". In {counts['last bit']} more, the last bit of a curve moves a scaling region"
             )
-        return f"{self.mode}: {tally}.\n{versions_line(self.versions)}"
+        notes = "".join(f"{each.case.note}\n" for each in self.results if each.case.note)
+        return f"{notes}{self.mode}: {tally}.\n{versions_line(self.versions)}"
 
     def _faults(self) -> list[Result]:
         return [result for result in self.results if result.verdict == "differs"]

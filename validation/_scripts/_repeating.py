@@ -4,7 +4,7 @@ import inspect
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -106,4 +106,9 @@ def repeated(
         ours, theirs = _both_sides(function, arguments, theirs, versions)
     except Exception as error:  # one call's crash must not hide the others' results
         ours = failure(function, error)
-    return judged(place, function, ours, theirs)
+    row = judged(place, function, ours, theirs)
+    if row.verdict == "differs" and function.startswith("Load"):
+        return replace(
+            row, detail=f"{row.detail}. RHRV misreads some files: see docs/differences.md"
+        )
+    return row

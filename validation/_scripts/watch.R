@@ -19,14 +19,17 @@ random_state <- function() {
 stand_in <- function(name, state, report) {
   real <- getExportedValue("RHRV", name)
   function(...) {
-    if (state$busy) return(real(...))
+    caller <- parent.frame()
+    # RHRV looks a function's name up from where it is called.
+    forward <- function(...) .rhrv(...)
+    environment(forward) <- list2env(list(.rhrv = real), parent = caller)
+    if (state$busy) return(forward(...))
     at <- place(sys.calls())
     arguments <- list(...)
-    caller <- parent.frame()
     before <- random_state()
     state$busy <- TRUE
     on.exit(state$busy <- FALSE)
-    outcome <- tryCatch(withVisible(real(...)), error = identity)
+    outcome <- tryCatch(withVisible(forward(...)), error = identity)
     failed <- inherits(outcome, "error")
     after <- random_state()
     facts <- c(at, list(

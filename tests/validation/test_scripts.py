@@ -1,0 +1,165 @@
+import json
+import lzma
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import rhrvpy
+from rhrvpy.cli import main
+from rhrvpy.validation import assert_port_matches
+from rhrvpy.validation._r_source import code_in
+
+SAVED = Path(__file__).with_name("study.run")
+SCRIPT = """library(RHRV)
+raw <- CreateHRVData() |>
+  LoadBeatVector(cumsum(0.8 + (1:400 %% 7) / 64 + (1:400 %% 23) / 128)) |>
+  RHRV::BuildNIHR()
+hrv.data <- FilterNIHR(raw)
+for (size in c(60, 100)) hrv.data <- CreateTimeAnalysis(hrv.data, size)
+PlotNIHR(hrv.data)
+late <- hrv.data
+late$Beat <- late$Beat[-(1:10), ]
+spread <- sd(hrv.data$Beat$RR)
+hrv.data <- CreateNonLinearAnalysis(hrv.data)
+unseeded <- NonLinearNoiseReduction(hrv.data, embeddingDim = 3)
+set.seed(5)
+seeded <- NonLinearNoiseReduction(hrv.data, embeddingDim = 3)
+"""
+PORT = """import numpy as np
+from rhrvpy.compat import *
+n = np.arange(1, 401)
+raw = BuildNIHR(LoadBeatVector(CreateHRVData(), np.cumsum(0.8 + n % 7 / 64 + n % 23 / 128)))
+hrv_data = FilterNIHR(raw)
+for size in (60, 100):
+    hrv_data = CreateTimeAnalysis(hrv_data, size=size)
+late = hrv_data.copy()
+late.Beat = late.Beat.iloc[10:]
+spread = np.std(hrv_data.Beat.RR, ddof=1)
+hrv_data = CreateNonLinearAnalysis(hrv_data)
+unseeded = NonLinearNoiseReduction(hrv_data, embeddingDim=3)
+set_seed(5)
+seeded = NonLinearNoiseReduction(hrv_data, embeddingDim=3)
+"""
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+
+    def command(*arguments, **files):
+        for name, content in files.items():
+            Path(name.replace("_", ".")).write_text(content, "utf-8")
+        return main(["validate", *map(str, arguments)]), "".join(capsys.readouterr())
+
+    return command
+
+
+def test_a_faithful_port_passes_with_no_r(tmp_path):
+    (tmp_path / "port.py").write_text(PORT)
+    check = (
+        "import sys; sys.modules['rpy2'] = None; from rhrvpy.validation import *; "
+        "assert_port_matches(*sys.argv[1:])"
+    )
+    subprocess.run([sys.executable, "-c", check, SAVED, tmp_path / "port.py"], check=True)
+
+
+@pytest.mark.parametrize(
+    ("right", "slip", "found"),
+    [
+        ("size=size", "size=2 * size", r"port.py:7 \(study.R:6\).*argument size already differs"),
+        ("size=size", "size=size, interval=9", r"port.py:7 .*argument interval already differs"),
+        ("FilterNIHR(raw)", "raw", "port.py:7, CreateTimeAnalysis: here R calls FilterNIHR"),
+        (", ddof=1", "", "port.py:10, variable spread"),
+        ("iloc[10:]", "iloc[9:]", "port.py:9, variable late: Beat.Time"),
+        ("hrv_data.copy()", "hrv_data", "port.py:11 .*argument HRVData already differs .Beat"),
+        ("set_seed(5)", "pass", "port.py:14 "),
+        ("late.Beat.iloc", "late.Beats.iloc", "port.py:9, Python: the port stops.*Beats"),
+        ("\nseeded = Non", "\n# Non", "study.R:14, NonLinearNoiseReduction: the port ends before"),
+        ("(60, 100):", "(60, 100)", "port.py:6, Python: the port stops: SyntaxError"),
+    ],
+)
+def test_a_slip_is_found_at_its_line(right, slip, found, run):
+    assert run(SAVED, "--against", "port.py", port_py=PORT.replace(right, slip))[0] == 1
+    with pytest.raises(AssertionError, match=f"^They first part at {found}"):
+        assert_port_matches(SAVED, "port.py")
+
+
+def test_what_is_no_run_is_refused(run):
+    document = json.loads(lzma.decompress(SAVED.read_bytes()))
+    Path("newer").write_bytes(lzma.compress(json.dumps(document | {"version": 2}).encode()))
+    Path("cut").write_bytes(SAVED.read_bytes()[:3000])
+    assert "upgrade rhrvpy" in run("newer", "--against", "port.py", port_py=PORT)[1]
+    assert "damaged" in run("cut", "--against", "port.py")[1]
+    assert "neither an R script nor a run" in run("port.py", "--against", "port.py")[1]
+    assert "takes --against" in run(SAVED)[1]
+    assert "needs a new file" in run("study.R", "--save", "port.py", study_R=SCRIPT)[1]
+    assert Path("port.py").read_text() == PORT
+
+
+def test_a_notebooks_code_keeps_its_lines(tmp_path):
+    chunks = [
+        "{r setup}\na",
+        "{python}\nb",
+        "{r, eval=FALSE}\nc",
+        "{r}\n#| eval: false\nd",
+        "{r}\ne",
+    ]
+    text = "# Title\n" + "".join(f"```{chunk}\n```\n" for chunk in chunks)
+    (file := tmp_path / "notes.Rmd").write_bytes(text.replace("\n", "\r\n").encode("utf-8-sig"))
+    assert {at: line for at, line in enumerate(code_in(file).split("\n"), 1) if line} == {
+        3: "a",
+        16: "e",
+    }
+
+
+@pytest.mark.live
+def test_a_script_is_repeated_saved_and_held_against_its_port(run):
+    flags = "--against", "port.py", "--save", "run", "--out", "out.json"
+    status, said = run("study.R", *flags, study_R=SCRIPT, port_py=PORT)
+    assert status == 0, said
+    calls, _ = json.loads(Path("out.json").read_text())["tables"]
+    assert [int(row["place"][8:]) for row in calls["rows"]] == [2, 3, 4, 5, 6, 6, 7, 11, 12, 14]
+    assert "study.R in compat: 9 agree, 0 differ, 1 not compared" in said
+    assert_port_matches("run", "port.py")
+
+
+@pytest.mark.live
+def test_what_scripts_do(run):
+    rhrvpy.simulate(12, seed=1)["time"].to_csv("beats.txt", index=False, header=False)
+    script = """```{r}
+rm(list = ls())
+folder <- tempfile(); dir.create(folder); file.copy("beats.txt", folder)
+source("helpers.R")
+h <- lapply("beats.txt", prepared, folder)[[1]]
+unlink(folder, recursive = TRUE)
+h <- AddEpisodes(InterpolateNIHR(h), 100, "a", 200, 0)
+power <- function(x, by = 1) by * mean(x^2)
+AnalyzeHRbyEpisodes(h, "a", func = "power", by = 2)
+AnalyzeHRbyEpisodes(h, "a", sd)
+follows <- function(x) cor(x[-1], head(x, -1))
+h <- do.call(SurrogateTest, list(CreateNonLinearAnalysis(h), useFunction = follows, doPlot = FALSE))
+WriteToFile(h, "kept", overwrite = FALSE)
+try(CalculatePowerBand(h, 5, 300, 30), silent = TRUE)
+quit()
+BuildNIHR(h)
+```"""
+    helpers = "prepared <- function(a, b) {\n  BuildNIHR(LoadBeatAscii(CreateHRVData(), a, b))\n}"
+    status, said = run("notes.Rmd", notes_Rmd=script, helpers_R=helpers)
+    assert status == 0, said
+    assert "helpers.R:2" in said
+    assert "notes.Rmd in compat: 10 agree, 0 differ, 1 refused by both." in said
+
+
+@pytest.mark.live
+def test_a_difference_and_a_stop_are_found(run, monkeypatch):
+    true = rhrvpy.rmath.mean_and_sd
+    monkeypatch.setattr(rhrvpy.rmath, "mean_and_sd", lambda values: true(values * (1 + 1e-6)))
+    status, said = run("study.R", "--save", "run", study_R=SCRIPT + "stop('no more')")
+    assert status == 1
+    assert "They first part at study.R:6, CreateTimeAnalysis: TimeAnalysis[0].SDNN" in said
+    assert "study.R:15, R: the script stops in R: no more" in said
+    assert not Path("run").exists()
+    assert run("empty.R", empty_R="x <- 1")[0] == 1
+    assert "unexpected" in run("broken.R", broken_R="x <- )")[1]
