@@ -21,7 +21,7 @@ n <- 4; c(1:n - 1, -1:2, 1:0, 2 * 1:2, 0.5:2, 2:2)
 total <- 0; n <- 0; for (i in 1:n) total <- total + i + 1; total
 total <- 0; for (i in seq_len(0)) total <- 1; for (i in seq_along(NULL)) total <- 2; total
 c(1, 2) * 2 + c(10, 20)
-(1:3 * 100000)^5
+c((1:3 * 100000)^5, abs(10)^30, max(10)^30)
 c(TRUE, TRUE) + c(TRUE, FALSE) - (2 > 1)
 x <- c(5, 6, 7); c(x[1], x[-1], x[0], x[-c(1, 3)], x[c(3, 1)], x[2.9], x[-9], x[[2]], x[TRUE])
 x <- c(5, 6, 7); c(x[x > 5 & x != 7], which(x >= 6), x[!(x == 5 | x == 7)], x[-which(x > 9)])

@@ -128,7 +128,7 @@ class Translator(Expressions):
         if node.labels != ("",):
             raise UnsureError(f"{name}() with these arguments")
         if name in _ELEMENTWISE:
-            return Code(_ELEMENTWISE[name].format(self.number(node.parts[0])), Kind.NUMBER)
+            return Code(_ELEMENTWISE[name].format(self._floats(name, node.parts[0])), Kind.NUMBER)
         if name in ("any", "all"):
             return Code(f"np.{name}({self.logical(node.parts[0])})", Kind.LOGICAL)
         value = self.value(node.parts[0])
@@ -144,8 +144,15 @@ class Translator(Expressions):
             parts = [Node("call", "base::c", tuple(parts), ("",) * len(parts))]
         if options or len(parts) != 1 or skip not in ("True", "False"):
             raise UnsureError(f"{name}() with these arguments")
-        values = f"r_present({self.value(parts[0])})" if skip == "True" else self.number(parts[0])
-        return Code(_SUMMARIES[name].format(values), Kind.NUMBER)
+        if skip == "True":
+            return Code(_SUMMARIES[name].format(f"r_present({self.value(parts[0])})"), Kind.NUMBER)
+        return Code(_SUMMARIES[name].format(self._floats(name, parts[0])), Kind.NUMBER)
+
+    def _floats(self, function: str, node: Node) -> str:
+        """Some would turn Python's int into NumPy's, which overflows in silence."""
+        if function in ("sum", "min", "max", "abs", "floor", "ceiling"):
+            return f"r_number({self.value(node)})"
+        return self.number(node)
 
     def _container(self, name: str, node: Node) -> Code:
         values = [self.value(part).text for part in node.parts]

@@ -69,7 +69,7 @@ class Expressions:
                 return self._comparison(sign, left, right, strict=True)
             case sign, [left, right] if sign in _CONNECTIVES:
                 text = f"({self.logical(left)} {_CONNECTIVES[sign]} {self.logical(right)})"
-                return Code(text, Kind.LOGICAL)
+                return Code(text if sign in ("&", "|") else f"bool{text}", Kind.LOGICAL)
             case "!", [operand]:
                 return Code(f"np.logical_not({self.logical(operand)})", Kind.LOGICAL)
             case ":", [first, last]:

@@ -41,7 +41,7 @@ def r_numeric(length: Any = 0) -> Any:
 
 
 def r_rep(x: Any, times: Any) -> Any:
-    return r_simplify(np.tile(r_vector(x), int(r_number(times).item())))
+    return None if x is None else r_simplify(np.tile(r_vector(x), int(r_number(times).item())))
 
 
 def r_seq_len(length: Any) -> Any:
