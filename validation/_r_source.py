@@ -19,9 +19,13 @@ def is_script(file: Path) -> bool:
     return file.suffix.lower() == ".r" or is_notebook(file)
 
 
+def lines_in(file: Path) -> list[str]:
+    return re.split(r"\r\n?|\n", decode(read_bytes(file)))
+
+
 def code_in(file: Path) -> str:
     """Of a notebook, the chunks that are run. All else is blank, so lines keep their numbers."""
-    lines = re.split(r"\r\n?|\n", decode(read_bytes(file)))
+    lines = lines_in(file)
     if not is_notebook(file):
         return "\n".join(lines)
     code, opened = [""] * len(lines), None

@@ -150,8 +150,6 @@ def test_what_is_not_certain_is_refused(tmp_path):
 @pytest.mark.r
 def test_beat_times_from_cumsum_have_the_last_bit_of_r(tmp_path):
     text = drafted(tmp_path, "times <- cumsum((700 + (1:3000 * 37) %% 201) / 1000)").text
-    if np.finfo(np.longdouble).nmant != 63:
-        pytest.skip("R adds in another precision here")
     assert list(run(text)["times"]) == list(bridge.run_script(tmp_path / "script.R")["times"])
 
 

@@ -1,7 +1,7 @@
 """Drafting a Python script from an R script that uses RHRV.
 
 ``_syntax`` gets R's parse tree, ``_statements``, ``_calls`` and ``_expressions`` translate it, and
-``_layout`` puts the helpers of ``_r_vectors`` and ``_r_base`` that are used at the top.
+``_layout`` lays it out. Where plain NumPy could part from R, a draft calls ``compat.r_base``.
 """
 
 import copy
@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from rhrvpy._errors import HRVError
-from rhrvpy._files import read_bytes
 from rhrvpy.validation._porting._layout import assembled
 from rhrvpy.validation._porting._scope import Scope, Script
 from rhrvpy.validation._porting._statements import Block, Page
 from rhrvpy.validation._porting._syntax import chunks, parse
+from rhrvpy.validation._r_source import is_notebook, lines_in
 
 
 @dataclass(frozen=True)
@@ -24,16 +24,11 @@ class Draft:
 
 
 def draft(file: Path) -> Draft:
-    content = read_bytes(file)
-    try:
-        code = content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        code = content.decode("latin-1")
+    code = "\n".join(lines_in(file))
     if "\0" in code:
-        raise HRVError(f"{file}: is not an R script in UTF-8 or Latin-1")
-    code = code.replace("\r\n", "\n").replace("\r", "\n")
+        raise HRVError(f"{file}: is not an R script")
     try:
-        page = _translated(chunks(code) if file.suffix.lower() == ".rmd" else code, str(file))
+        page = _translated(chunks(code) if is_notebook(file) else code, str(file))
     except RecursionError:
         raise HRVError(f"{file}: an expression is nested too deeply; split it") from None
     text = assembled(f"Drafted from {file.name!r} by rhrvpy port.", "\n".join(page.lines))

@@ -146,6 +146,8 @@ class Translator(Expressions):
             raise UnsureError(f"{name}() with these arguments")
         if skip == "True":
             return Code(_SUMMARIES[name].format(f"r_present({self.value(parts[0])})"), Kind.NUMBER)
+        if name == "sum" and (terms := self.value(parts[0])).kind in (Kind.NUMBER, Kind.LOGICAL):
+            return Code(f"np.sum({terms}, dtype=float)", Kind.NUMBER)
         return Code(_SUMMARIES[name].format(self._floats(name, parts[0])), Kind.NUMBER)
 
     def _floats(self, function: str, node: Node) -> str:

@@ -22,9 +22,10 @@ _CONNECTIVES = {"&&": "and", "||": "or", "&": "&", "|": "|"}
 _INDICES = "SDNN SDANN SDNNIDX pNN50 SDSD rMSSD IRRR MADRR TINN HRVi HRV ULF VLF LF HF LFHF"
 _FIELDS = {
     Kind.HRV: dict.fromkeys(["TimeAnalysis", "FreqAnalysis", "NonLinearAnalysis"], Kind.ANALYSES)
-    | {"Beat": Kind.FRAME},
+    | {"Beat": Kind.FRAME, "HR": Kind.NUMBER},
     Kind.ANALYSIS: dict.fromkeys(_INDICES.split(), Kind.NUMBER),
 }
+_BEAT = ("Time", "RR", "niHR")
 # After a dot, these would give Python's attribute in place of R's field.
 _ATTRIBUTES = {*dir(pd.DataFrame), *dir(pd.Series), *dir(np.ndarray), *dir(HRVData), *dir(float)}
 
@@ -148,6 +149,13 @@ class Expressions:
         dotted = plain and owner.kind != Kind.FRAME
         return Code(f"{owner}.{name}" if dotted else f"{owner}[{name!r}]", kind)
 
+    def _read_field(self, owner: Code, name: str) -> Code:
+        found, assigned = self.field(owner, name), self.scope.script.fields
+        of_beats = owner.kind == Kind.FRAME and owner.text.endswith(".Beat")
+        if of_beats and name in _BEAT and not assigned.keys() & {name, ""}:
+            return Code(f"{found}.to_numpy()", Kind.NUMBER)
+        return found
+
     def _selection(self, node: Node) -> Code:
         owner, (index, *more) = self.value(node.parts[0]), node.parts[1:]
         if any(node.labels) or len(more) > (node.value == "["):
@@ -158,7 +166,7 @@ class Expressions:
         if node.value == "$" or (
             node.value == "[[" and index.form == "text" and owner.kind in LISTS
         ):
-            return self.field(owner, index.value)
+            return self._read_field(owner, index.value)
         kind = owner.kind if owner.kind in VECTORS else Kind.ANY
         if node.value == "[":
             return Code(f"r_at({owner}, {self.value(index)})", kind)

@@ -1,31 +1,18 @@
-"""The look of a draft: brackets, quotes, long lines, and the imports and helpers at its top."""
+"""The look of a draft: brackets, quotes, long lines, and the imports at its top."""
 
 import ast
-import inspect
 import io
 import tokenize
 from collections.abc import Callable
 from typing import Any
 
 from rhrvpy import compat
-from rhrvpy.validation._porting import _r_base, _r_vectors
+from rhrvpy.compat import r_base
 from rhrvpy.validation._porting._syntax import UnsureError
 
 WIDTH = 100
-HELPERS: dict[str, Callable[..., Any]] = {
-    name: function
-    for module in (_r_vectors, _r_base)
-    for name, function in vars(module).items()
-    if name.startswith("r_")
-}
-IMPORTS = {
-    "copy": "import copy",
-    "Fraction": "from fractions import Fraction",
-    "Any": "from typing import Any",
-    "np": "import numpy as np",
-    "pd": "import pandas as pd",
-    "RList": "",
-}
+HELPERS: dict[str, Callable[..., Any]] = {name: getattr(r_base, name) for name in r_base.__all__}
+IMPORTS = {"copy": "import copy", "np": "import numpy as np", "RList": ""}
 
 
 def tidy(line: str, indent: int) -> list[str]:
@@ -66,22 +53,19 @@ def _names(code: str) -> set[str]:
     return {node.id for node in ast.walk(ast.parse(code)) if isinstance(node, ast.Name)}
 
 
+def _import(module: str, names: set[str]) -> str:
+    line = f"from {module} import {', '.join(sorted(names))}"
+    if len(line) > WIDTH:
+        return f"from {module} import (\n" + "".join(f"    {n},\n" for n in sorted(names)) + ")"
+    return line if names else ""
+
+
 def assembled(title: str, body: str) -> str:
     used = _names(body)
-    sources: dict[str, str] = {}
-    while missing := (used & HELPERS.keys()) - sources.keys():
-        sources |= {name: inspect.getsource(HELPERS[name]) for name in missing}
-        used |= _names("".join(sources.values()))
-    ours = sorted(used & {*compat.__all__, "set_seed"} - {"HRVData"})
-    listed = ", ".join(ours)
-    if len(listed) > WIDTH - 26:
-        listed = "(\n" + "".join(f"    {name},\n" for name in ours) + ")"
-    groups = [
-        [f"# {title}"],
-        [IMPORTS[name] for name in ("copy", "Fraction", "Any") if name in used],
-        [IMPORTS[name] for name in ("np", "pd") if name in used],
-        [f"from rhrvpy.compat import {listed}"] if ours else [],
-    ]
-    top = "\n\n".join("\n".join(group) for group in groups if group) + "\n"
-    helpers = [sources[name] for name in HELPERS if name in sources]
-    return ("\n\n" if helpers else "\n").join([top, *helpers, body.strip("\n") + "\n"])
+    ours = (
+        _import("rhrvpy.compat", used & {*compat.__all__, "set_seed"} - {"HRVData"}),
+        _import("rhrvpy.compat.r_base", used & HELPERS.keys()),
+    )
+    others = (line for name, line in IMPORTS.items() if name in used)
+    parts = [f"# {title}", *others, "\n".join(filter(None, ours)), body.strip("\n")]
+    return "\n\n".join(filter(None, parts)) + "\n"

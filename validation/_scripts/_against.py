@@ -123,10 +123,15 @@ def _assignments(tree: ast.AST) -> Iterator[tuple[str, int]]:
 
 def _variables(run: Run, port: Path, left: dict[str, Any]) -> list[Row]:
     lines = dict(_assignments(ast.parse(read_bytes(port))))
-    shared = [name for name in run.variables if python_name(name) in left.keys() & lines.keys()]
+    assigned, shared = left.keys() & lines.keys(), {}
+    for name in run.variables:
+        # A draft adds an underscore to a name that is taken, by Python or by another variable.
+        spelt = python_name(name)
+        taken = spelt not in assigned or (spelt != name and spelt in run.variables)
+        if (own := spelt + "_" * taken) in assigned and (own == name or own not in run.variables):
+            shared[name] = own
     rows = []
-    for name in sorted(shared, key=lambda name: lines[python_name(name)]):
-        own = python_name(name)
+    for name, own in sorted(shared.items(), key=lambda pair: lines[pair[1]]):
         found = _that_matter(left[own], run.value(run.variables[name]))
         rows.append(Row.of(f"{port.name}:{lines[own]}", f"variable {own}", found))
     if others := [name for name in run.variables if name not in shared]:

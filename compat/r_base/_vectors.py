@@ -1,4 +1,4 @@
-"""R's vectors and indices. A draft gets the source of the functions that it uses.
+"""R's vectors and indices.
 
 Each either does what R does or raises. None but ``r_set`` changes its arguments.
 """

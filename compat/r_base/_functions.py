@@ -1,13 +1,13 @@
-"""Base R's functions that NumPy has no equal of. A draft gets the source of those that it uses."""
+"""Base R's functions that NumPy has no equal of."""
 
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from rhrvpy import rmath
 from rhrvpy.compat import RList
-from rhrvpy.validation._porting._r_vectors import (
+from rhrvpy.compat.r_base._vectors import (
     r_colon,
     r_logical,
     r_number,
@@ -61,13 +61,7 @@ def r_seq(from_: Any, to: Any, by: Any = None) -> Any:
 
 
 def r_cumsum(x: Any) -> Any:
-    """R adds with 64 binary digits, and the last bit of a beat's time can change a count."""
-    totals, total = [], Fraction()
-    for value in np.ravel(r_number(x)):
-        total += Fraction(value)
-        unit = Fraction(2) ** (int(np.frexp(float(total))[1]) - 64)
-        totals.append(float(total := round(total / unit) * unit))
-    return r_simplify(np.array(totals))
+    return r_simplify(rmath.cumsum(np.ravel(r_number(x))))
 
 
 def r_round(x: Any, digits: Any = 0) -> Any:
