@@ -198,6 +198,15 @@ print(h.TimeAnalysis[1].SDNN * 2)
 
 
 @pytest.mark.r
+def test_a_loops_body_is_translated_though_its_values_are_not(tmp_path):
+    result = drafted(tmp_path, 'for (f in list.files(".")) {\n  h <- CreateHRVData()\n}')
+    assert result.refused == [(1, "list.files()")]
+    assert result.text.endswith("for f in ...:\n    h = CreateHRVData()\n")
+    with pytest.raises(NotImplementedError, match="list.files"):
+        run(result.text)
+
+
+@pytest.mark.r
 def test_only_the_chunks_that_knitr_runs_are_code(tmp_path):
     chunks = {"r one": "x <- 1", "r, eval=FALSE": "x <- 2", "python": "x = 3", "r eval=x>1": "x"}
     document = "".join(f"Prose\n```{{{head}}}\n{code}\n```\n" for head, code in chunks.items())

@@ -2,6 +2,7 @@ import json
 import lzma
 import subprocess
 import sys
+import textwrap
 from pathlib import Path
 
 import pytest
@@ -82,8 +83,36 @@ def test_a_faithful_port_passes_with_no_r(tmp_path):
 )
 def test_a_slip_is_found_at_its_line(right, slip, found, run):
     assert run(SAVED, "--against", "port.py", port_py=PORT.replace(right, slip))[0] == 1
-    with pytest.raises(AssertionError, match=f"^They first part at {found}"):
+    with pytest.raises(AssertionError, match=f"^(They first part at )?{found}"):
         assert_port_matches(SAVED, "port.py")
+
+
+@pytest.mark.parametrize("ending", ["main()", "raise SystemExit(main())"])
+def test_a_port_may_have_a_main_function(ending, run):
+    head, body = PORT.split("import *\n")
+    port = f"{head}import *\ndef main():\n{textwrap.indent(body, '    ')}{ending}\n"
+    assert run(SAVED, "--against", "port.py", port_py=port)[0] == 0
+    said = run(SAVED, "--against", "port.py", port_py=port.replace(", ddof=1", ""))[1]
+    assert "They first part at port.py:11, variable spread" in said
+
+
+def test_variables_that_only_r_has_draw_a_warning(run):
+    Path("port.py").write_text(PORT.replace("spread", "sd"))
+    with pytest.warns(rhrvpy.HRVWarning, match="only R has spread"):
+        assert_port_matches(SAVED, "port.py")
+
+
+@pytest.mark.live
+def test_pythons_own_types_will_do(run):
+    script = """h <- LoadBeatVector(CreateHRVData(), 1:9); files <- c("a/1", "a/2")
+    d <- data.frame(sd.rr = 1:2); v <- c(a.b = 1, c = 2); q <- quantile(1:5, c(0.25, 0.75))
+    day <- as.Date("2020-01-02")"""
+    port = """import datetime, pathlib, pandas as pd, rhrvpy.compat as c
+h = c.LoadBeatVector(c.CreateHRVData(), range(1, 10)); files = [pathlib.Path("a", n) for n in "12"]
+d = pd.DataFrame({"sd_rr": [1, 2]}); v = dict(a_b=1, c=2); day = datetime.date(2020, 1, 2)
+q = pd.Series(range(1, 6)).quantile([0.25, 0.75])"""
+    status, said = run("a.R", "--against", "a.py", a_R=script, a_py=port)
+    assert (status, "a.py against a.R: 8 agree, 0 differ." in said) == (0, True), said
 
 
 def test_what_is_no_run_is_refused(run):
@@ -161,5 +190,5 @@ def test_a_difference_and_a_stop_are_found(run, monkeypatch):
     assert "They first part at study.R:6, CreateTimeAnalysis: TimeAnalysis[0].SDNN" in said
     assert "study.R:15, R: the script stops in R: no more" in said
     assert not Path("run").exists()
-    assert run("empty.R", empty_R="x <- 1")[0] == 1
+    assert run("empty.R", empty_R="try(LoadBeatRR(CreateHRVData(), 'absent'), TRUE)")[0] == 1
     assert "unexpected" in run("broken.R", broken_R="x <- )")[1]

@@ -12,7 +12,7 @@ from rhrvpy.validation._porting._syntax import UnsureError
 
 WIDTH = 100
 HELPERS: dict[str, Callable[..., Any]] = {name: getattr(r_base, name) for name in r_base.__all__}
-IMPORTS = {"copy": "import copy", "np": "import numpy as np", "RList": ""}
+IMPORTS = {"copy": "import copy", "os": "import os", "np": "import numpy as np", "RList": ""}
 
 
 def tidy(line: str, indent: int) -> list[str]:

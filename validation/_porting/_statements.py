@@ -97,7 +97,7 @@ class Block:
             case "if", _:
                 self._branches("if", node, returns)
             case "for", [variable, values, body]:
-                self._loop(variable.value, values, body)
+                self._loop(node, variable.value, values, body)
             case "while", [test, body]:
                 self._suite(f"while {self.code.condition(test)}:", body, loop=" ")
             case "break" | "next" as word, [] if self.looping:
@@ -109,6 +109,10 @@ class Block:
                 self._line(f"raise RuntimeError({message})")
             case "library" | "require", [package] if package.value in ("RHRV", "magrittr"):
                 pass
+            case "str", [shown] if not returns:
+                self._line(f"print({self.code.value(shown)})")
+            case "setwd", [folder] if not returns:
+                self._line(f"os.chdir(os.path.expanduser({self.code.value(folder)}))")
             case _:
                 self._expression(node, returns)
 
@@ -133,8 +137,17 @@ class Block:
         elif otherwise:
             self._suite("else:", otherwise[0], returns=returns)
 
-    def _loop(self, name: str, values: Node, body: Node) -> None:
-        code = self.scope.unshared(self.code.value(values), values)
+    def _loop(self, node: Node, name: str, values: Node, body: Node) -> None:
+        try:
+            code = self.scope.unshared(self.code.value(values), values)
+        except UnsureError as reason:
+            if not node.source:
+                raise
+            # The body is most of a batch's script, and worth having.
+            self._refuse(node, node.source[0], node.source[2].partition("\n")[0], str(reason))
+            return self._suite(
+                f"for {self.scope.script.python_name(name)} in ...:", body, loop=name
+            )
         items = self.code.literal_range(values) or self.code.literal_list(values)
         if not items:
             is_array = self.code.target(values) in (":", "seq", "seq_len", "seq_along")

@@ -115,5 +115,6 @@ def chunks(document: str) -> str:
             lines.append("")
         else:
             running = running and not re.match(r"\s*#\|\s*eval\s*[:=]\s*(false|FALSE)", line)
-            lines.append(line if running or not line.strip() else f"# {line}")
+            looks = re.fullmatch(r"\s*knitr::opts_chunk\$set\((?!.*eval)[^();]*\)\s*", line)
+            lines.append(line if (running and not looks) or not line.strip() else f"# {line}")
     return "\n".join(lines)

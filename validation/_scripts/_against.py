@@ -1,15 +1,14 @@
 """Running a Python port, and comparing it with R's run: call by call, then variable by variable."""
 
-import ast
 import inspect
 import io
-import runpy
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import chdir, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
+from types import FrameType, ModuleType
 from typing import Any
 from unittest import mock
 
@@ -18,28 +17,19 @@ import numpy as np
 from rhrvpy import compat
 from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._files import read_bytes
-from rhrvpy.compat._calls import observed_by, python_name
+from rhrvpy.compat._calls import observed_by
 from rhrvpy.compat._nonlinear._seed import stream, stream_at
 from rhrvpy.validation._case import Failure
-from rhrvpy.validation._diff import Row as Difference
-from rhrvpy.validation._diff import differences
 from rhrvpy.validation._drawn import PLOTS
 from rhrvpy.validation._rhrv_slips import without_slips
 from rhrvpy.validation._scripts._repeating import failure, judged, matched
 from rhrvpy.validation._scripts._rows import Row, Table
 from rhrvpy.validation._scripts._run import Call, Run
+from rhrvpy.validation._scripts._variables import that_matter, variable_rows
 
 _DISPENSABLE = (*PLOTS, "SetVerbose")
 """A port may leave these out, or add some."""
 _FILE_NAMES = ("SaveHRVIndices", "WriteToFile")
-
-
-def _that_matter(ours: Any, theirs: Any) -> Iterator[Difference]:
-    """Python's own values have no attributes of R's, and how much is printed changes no number."""
-    for each in differences(ours, theirs):
-        one_sided = each.verdict in ("missing", "extra") and "@" in each.path
-        if not one_sided and each.path.rpartition(".")[2] != "Verbose":
-            yield each
 
 
 class _Follower:
@@ -49,11 +39,16 @@ class _Follower:
         self._run, self._port, self.rows = run, port, list[Row]()
         self.waiting = [call for call in run.calls if call.function not in _DISPENSABLE]
         self.in_step = True
+        self.main: FrameType | None = None
+        """That of the port's function ``main``, which keeps its variables once it has returned."""
 
     def _place(self) -> str:
         frame = inspect.currentframe()
         while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "rhrvpy":
             frame = frame.f_back
+        for outer, _ in traceback.walk_stack(frame):
+            if (outer.f_code.co_name, outer.f_code.co_filename) == ("main", str(self._port)):
+                self.main = outer
         return f"{Path(frame.f_code.co_filename).name}:{frame.f_lineno}" if frame else ""
 
     def _other_arguments(self, call: Call, given: dict[str, Any]) -> str:
@@ -68,8 +63,8 @@ class _Follower:
             ours, theirs = given.get(name, default), in_r.get(name, default)
             if callable(ours) or isinstance(ours, Path):
                 continue
-            if (row := Row.of("", "", _that_matter(ours, theirs))).verdict == "differs":
-                return f"its argument {name} already differs ({row.detail.removeprefix('it: ')}). "
+            if (row := Row.of("", "", that_matter(ours, theirs))).verdict == "differs":
+                return f"its argument {name} already differs ({row.detail}). "
         return ""
 
     def _compared(self, call: Call, place: str, given: dict[str, Any], ours: Any) -> Row:
@@ -81,7 +76,7 @@ class _Follower:
         elif name in _FILE_NAMES:
             row = Row(place, name, "not compared", "it writes a file")
         else:
-            row = Row.of(place, name, _that_matter(ours, theirs))
+            row = Row.of(place, name, that_matter(ours, theirs))
         if row.verdict != "differs":
             return row
         return replace(row, detail=self._other_arguments(call, given) + row.detail)
@@ -108,38 +103,7 @@ class _Follower:
         return result
 
 
-def _assignments(tree: ast.AST) -> Iterator[tuple[str, int]]:
-    """Each global name that is assigned, or has a part assigned, with the line."""
-    for node in ast.iter_child_nodes(tree):
-        if isinstance(getattr(node, "ctx", None), ast.Store):
-            root: Any = node
-            while isinstance(root, ast.Attribute | ast.Subscript):
-                root = root.value
-            if isinstance(root, ast.Name):
-                yield root.id, root.lineno
-        if not isinstance(node, ast.FunctionDef | ast.ClassDef | ast.Lambda | ast.comprehension):
-            yield from _assignments(node)
-
-
-def _variables(run: Run, port: Path, left: dict[str, Any]) -> list[Row]:
-    lines = dict(_assignments(ast.parse(read_bytes(port))))
-    assigned, shared = left.keys() & lines.keys(), {}
-    for name in run.variables:
-        # A draft adds an underscore to a name that is taken, by Python or by another variable.
-        spelt = python_name(name)
-        taken = spelt not in assigned or (spelt != name and spelt in run.variables)
-        if (own := spelt + "_" * taken) in assigned and (own == name or own not in run.variables):
-            shared[name] = own
-    rows = []
-    for name, own in sorted(shared.items(), key=lambda pair: lines[pair[1]]):
-        found = _that_matter(left[own], run.value(run.variables[name]))
-        rows.append(Row.of(f"{port.name}:{lines[own]}", f"variable {own}", found))
-    if others := [name for name in run.variables if name not in shared]:
-        rows.append(Row(run.script, "variables", "not compared", f"only R has {', '.join(others)}"))
-    return rows
-
-
-def _executed(port: Path) -> dict[str, Any]:
+def _execute(port: Path, module: ModuleType) -> None:
     """As ``python port.py`` would, and leaving nothing changed."""
     with (
         mock.patch.object(sys, "argv", [str(port)]),
@@ -149,7 +113,11 @@ def _executed(port: Path) -> dict[str, Any]:
         collect_warnings(),
         redirect_stdout(io.StringIO()),
     ):
-        return runpy.run_path(str(port.absolute()), run_name="__main__")
+        try:
+            exec(compile(read_bytes(port), port, "exec"), vars(module))
+        except SystemExit as ending:
+            if ending.code:
+                raise
 
 
 def _stop(port: Path, error: BaseException) -> Row:
@@ -157,23 +125,21 @@ def _stop(port: Path, error: BaseException) -> Row:
     lines = [each.lineno for each in frames if each.filename == str(port.absolute())]
     line = lines[-1] if lines else getattr(error, "lineno", "")
     detail = f"the port stops: {type(error).__name__}: {error}"
-    return Row(f"{port.name}:{line}", "Python", "differs", detail)
+    return Row(f"{port.name}:{line}", "Python", "stops", detail)
 
 
 def run_port(run: Run, port: Path) -> Table:
-    read_bytes(port)
-    follower = _Follower(run, port)
-    table = Table(f"{port.name} against {run.script}", follower.rows)
+    follower, module = _Follower(run, port := port.absolute()), ModuleType("__main__")
+    table, module.__file__ = Table(f"{port.name} against {run.script}", follower.rows), str(port)
     try:
         with observed_by(follower):
-            left = _executed(port)
+            _execute(port, module)
     except (Exception, SystemExit) as error:
-        if not isinstance(error, SystemExit) or error.code:
-            table.rows.append(_stop(port, error))
-            return table
-        left = {}
+        table.rows.append(_stop(port, error))
+        return table
     if follower.in_step and follower.waiting:
         call = follower.waiting[0]
         table.rows.append(Row(call.place, call.function, "differs", "the port ends before it"))
-    table.rows.extend(_variables(run, port, left))
+    left = vars(module) | (dict(follower.main.f_locals) if follower.main else {})
+    table.rows.extend(variable_rows(run, port, left))
     return table

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from rhrvpy._errors import HRVError
+from rhrvpy._errors import HRVError, warn
 from rhrvpy._files import as_path
 from rhrvpy._types import PathLike
 from rhrvpy.validation._r_source import is_script
@@ -38,6 +38,8 @@ def check(file: Path, port: Path | None = None, save: Path | None = None) -> Scr
 def assert_port_matches(run: PathLike, port: PathLike) -> None:
     """Run a Python port of an R script, and raise an AssertionError if it parts from R.
 
+    It warns of R's variables that the port does not have, since those prove nothing.
+
     Parameters
     ----------
     run : path
@@ -49,3 +51,6 @@ def assert_port_matches(run: PathLike, port: PathLike) -> None:
     report = check(as_path(run), as_path(port))
     if not report.passed:
         raise AssertionError("\n".join(line for each in report.tables for line in each.closing()))
+    for row in report.tables[-1].rows:
+        if row.what == "variables":
+            warn(f"some variables were not compared: {row.detail}")

@@ -101,7 +101,7 @@ def run_in_r(script: Path, *, keep: bool) -> tuple[Table, Run | None]:
     table = Table(f"{script.name} in compat", watch.rows)
     if stop := to_python(stopped):
         detail = f"the script stops in R: {stop.message}"
-        table.rows.append(Row(f"{script.name}:{stop.line}", "R", "differs", detail))
+        table.rows.append(Row(f"{script.name}:{stop.line}", "R", "stops", detail))
         return table, None
     named = zip(variables.strings("names"), variables.values, strict=True)
     watch.run.variables = {name: watch.run.stored(value) for name, value in named if keep}

@@ -10,8 +10,18 @@ from rhrvpy._version import __version__
 from rhrvpy.validation._diff import Row as Difference
 from rhrvpy.validation._report import versions_line
 
-Verdict = Literal["agrees", "differs", "both refuse", "not compared"]
+Verdict = Literal["agrees", "differs", "stops", "both refuse", "not compared"]
 _HEADINGS = ("Line", "What", "Values", "Largest error", "Verdict")
+
+
+_FAULTS = ("differs", "stops")
+_EMPTY = ("CreateHRVData", "SetVerbose")
+
+
+def _described(difference: Difference) -> str:
+    detail = difference.detail.replace("in ours", "in Python").replace("in theirs", "in R")
+    detail = detail.replace(" against ", " against R's ", 1)
+    return f"{difference.path}: {detail}" if difference.path else detail
 
 
 @dataclass(frozen=True)
@@ -26,15 +36,16 @@ class Row:
     @classmethod
     def of(cls, place: str, what: str, differences: Iterable[Difference]) -> Self:
         found = list(differences)
-        faults = [f"{each.path or 'it'}: {each.detail}" for each in found if each.verdict != "ok"]
+        faults = [_described(each) for each in found if each.verdict != "ok"]
         largest = max((each.max_rel_error for each in found if each.max_rel_error >= 0), default=0)
-        size, verdict = sum(each.size for each in found), "differs" if faults else "agrees"
-        return cls(place, what, verdict, "; ".join(faults[:3]), size, min(largest, 1e308))  # type: ignore[arg-type]
+        verdict: Verdict = "differs" if faults else "agrees"
+        size = sum(each.size for each in found)
+        return cls(place, what, verdict, "; ".join(faults[:3]), size, min(largest, 1e308))
 
     def cells(self) -> tuple[str, ...]:
         figures = (str(self.values), f"{self.largest_error:.1g}") if self.values else ("", "")
-        verdict = "DIFFERS" if self.verdict == "differs" else self.verdict
-        why = f": {self.detail}" if self.verdict == "not compared" else ""
+        verdict = self.verdict.upper() if self.verdict in _FAULTS else self.verdict
+        why = "" if self.verdict in ("agrees", *_FAULTS) else f": {' '.join(self.detail.split())}"
         return self.place, self.what, *figures, verdict + why
 
 
@@ -43,20 +54,26 @@ class Table:
     title: str
     rows: list[Row]
 
+    def _has_compared(self) -> bool:
+        """Whether a call has had data to work on."""
+        calls = (row for row in self.rows if not row.what.startswith(("variable", *_EMPTY)))
+        return any(row.verdict in ("agrees", "differs") for row in calls)
+
     @property
     def passed(self) -> bool:
-        verdicts = {row.verdict for row in self.rows}
-        return "agrees" in verdicts and "differs" not in verdicts
+        return self._has_compared() and not any(row.verdict in _FAULTS for row in self.rows)
 
     def closing(self) -> list[str]:
         counts = Counter(row.verdict for row in self.rows)
         apart = {"refused by both": counts["both refuse"], "not compared": counts["not compared"]}
         tally = f"{counts['agrees']} agree, {counts['differs']} differ"
         tally += "".join(f", {count} {how}" for how, count in apart.items() if count)
-        faults = [row for row in self.rows if row.verdict == "differs"]
+        tally += "" if self._has_compared() else "; no call with any data was compared"
+        faults = [row for row in self.rows if row.verdict in _FAULTS]
         lines = [f"{row.place}, {row.what}: {' '.join(row.detail.split())}" for row in faults[:5]]
-        lines[:1] = [f"They first part at {line}" for line in lines[:1]]
-        return [*lines, f"{self.title}: {tally if self.rows else 'there is no call of RHRV'}."]
+        if faults and faults[0].verdict == "differs":
+            lines[0] = f"They first part at {lines[0]}"
+        return [*lines, f"{self.title}: {tally}."]
 
     def text(self) -> list[str]:
         rows = [_HEADINGS, *(row.cells() for row in self.rows)]
