@@ -73,11 +73,12 @@ def cases() -> Iterator[Case]:
 def draw(random: Random) -> Case:
     def recording() -> bytes:
         bpm, sampling = random.randint(50, 110), random.choice([128, 250, 1000])
-        seconds = random.randint(900, 1600) * 60 // bpm
+        seconds = random.randint(1200, 1800) * 60 // bpm
         drawn = Recording(seconds, random.randrange(10**6), bpm, sampling=sampling)
         return _simulated(drawn, random.choice([0.5, 1, 1]))
 
-    files = {"a/1.txt": recording(), "b/2.txt": recording()}
+    # RHRV's tests stop if an index is NA for a whole group.
+    files = {f"{group}/{n}.txt": recording() for n, group in enumerate("aabb")}
     return study(
         "drawn", files, random.randrange(10**6), nonLinear=True, doRQA=random.random() < 0.3
     )
