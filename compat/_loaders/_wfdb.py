@@ -57,9 +57,10 @@ def LoadBeatWFDB(
     with naming(str(file)):
         if not (normal := annotations.codes == NORMAL).any():
             raise HRVError("no beat is annotated as normal (N); rhrvpy.read takes every kind")
-        time = pd.unique(annotations.time[normal])
-        once = leads_of(annotations).once
-        if doubled := np.setdiff1d(time, annotations.time[once]).size:
+        time = annotations.time[normal]
+        time = time if (time[1:] > time[:-1]).all() else pd.unique(time)
+        kept = annotations.time[leads_of(annotations).once]
+        if not np.array_equal(time, kept) and (doubled := np.setdiff1d(time, kept).size):
             warn(
                 f"beats are annotated on several channels, and {doubled} of the {time.size} are "
                 "taken in from a second one, as in RHRV; rhrvpy.read takes each beat once"

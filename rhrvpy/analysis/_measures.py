@@ -108,6 +108,10 @@ class Measures:
         self._run = run
         self._done: dict[str, Any] = {}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Power over time holds a function, which cannot be pickled."""
+        return vars(self) | {"_done": {k: v for k, v in self._done.items() if k != "over_time"}}
+
     @_once
     def time_domain(self) -> TimeDomain:
         paired = self.intervals.closed_up() if self.plan.across_holes else self.intervals

@@ -48,7 +48,7 @@ def row_and_page(pages: Mapping[Path, Path], protocol: Protocol, file: Path) -> 
     alone = len(pages) == 1  # then loading numba and matplotlib is half of the work
     workings = analyzed_file(protocol, file, partial(beside, warm_up) if alone else call)
     try:
-        write_report(pages[file], workings, file.name)
+        write_report(pages[file], workings, file.name, may_fork=alone)
     except HRVError as error:  # the numbers still stand
         warn(f"{NO_REPORT}{error}")
     return workings.row()

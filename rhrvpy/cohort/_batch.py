@@ -71,18 +71,34 @@ def _local_pool(workers: int) -> Any:
     return LokyExecutor(workers, **start)
 
 
-def beside(meanwhile: Callable[[], None], compute: Callable[[], Any]) -> Any:
+def beside(meanwhile: Callable[[], object], compute: Callable[[], Any]) -> Any:
     """The result of `compute`, from another core while this one does `meanwhile`, if it can."""
     if thread_count() < 2 or multiprocessing.current_process().daemon or not _can_fork():
-        return compute()
-    with _local_pool(1) as pool:
-        future = pool.submit(_guarded, operator.call, thread_count(), compute)
         meanwhile()
-        if future.exception() or (outcome := future.result()).error:
-            return compute()  # to fail in its own way
+        return compute()
+    receiving, sending = multiprocessing.Pipe(duplex=False)
+
+    def send() -> None:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C, and ends us
+        receiving.close()
+        with suppress(OSError):
+            sending.send(_guarded(operator.call, thread_count(), compute))
+
+    child = multiprocessing.get_context("fork").Process(target=send, daemon=True)
+    outcome = Outcome(error="it died")
+    try:
+        with sending, suppress(OSError):
+            child.start()
+        meanwhile()
+        with suppress(EOFError):
+            outcome = receiving.recv()
+    finally:
+        receiving.close()
+        if child.pid:
+            child.kill()
     for message in outcome.warnings:
         warn(message)
-    return outcome.value
+    return compute() if outcome.error else outcome.value  # to fail in its own way
 
 
 def _submitted(

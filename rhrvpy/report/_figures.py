@@ -8,6 +8,7 @@ import pandas as pd
 
 from rhrvpy._errors import TooShortError
 from rhrvpy.analysis import Workings
+from rhrvpy.cohort import beside
 from rhrvpy.plot import distributions, recording, spectra, timelines
 from rhrvpy.plot.canvas import Clock
 from rhrvpy.report._pictures import Picture, picture
@@ -118,10 +119,19 @@ class Figures:
             ),
         ]
 
-    def of(self, section: str) -> list[Picture]:
-        return {
-            "Time domain": self._time_domain,
-            "Frequency domain": self._spectra,
-            "Time-frequency": self._over_time,
-            "Nonlinear": self._nonlinear,
-        }[section]()
+    def by_section(self, *, on_two_cores: bool) -> dict[str, list[Picture]]:
+        drawn: dict[str, list[Picture]] = {}
+
+        def first_half() -> None:
+            drawn["Data quality"] = [self.tachogram()]
+            drawn["Time domain"], drawn["Frequency domain"] = self._time_domain(), self._spectra()
+
+        def second_half() -> dict[str, list[Picture]]:
+            return {"Time-frequency": self._over_time(), "Nonlinear": self._nonlinear()}
+
+        if on_two_cores:
+            drawn.update(beside(first_half, second_half))
+        else:
+            first_half()
+            drawn.update(second_half())
+        return drawn

@@ -75,7 +75,12 @@ def _episodes(spans: pd.DataFrame, workings: Workings) -> Section:
 
 
 def write_report(
-    path: PathLike, workings: Workings, title: str | None, episodes: pd.DataFrame | None = None
+    path: PathLike,
+    workings: Workings,
+    title: str | None,
+    episodes: pd.DataFrame | None = None,
+    *,
+    may_fork: bool = False,
 ) -> None:
     """A report has every kind of result, also those that the protocol does not ask for."""
     file, measures, facts = (
@@ -88,21 +93,21 @@ def write_report(
     spans = None if episodes is None else episode_spans(episodes, workings.source.origin)
     with collect_warnings() as further:
         indices = workings.indices | measures.nonlinear().indices | measures.over_time()[1]
-    figures, notes = Figures(workings, spans), [*workings.warnings, *further]
+    figures = Figures(workings, spans).by_section(on_two_cores=may_fork)
     sections = [
         _what_was_read(workings, facts),
         Section(
             "Data quality",
             facts=_cleaning(workings, facts),
-            notes=notes,
-            pictures=[figures.tachogram()],
+            notes=[*workings.warnings, *further],
+            pictures=figures["Data quality"],
             layout="wide",
         ),
         *(
             Section(
                 name,
                 indices=own,
-                pictures=figures.of(name),
+                pictures=figures[name],
                 layout="pair" if len(own.rows) < 3 else "beside",
             )
             for name, own in cells.indices(indices, measures.plan).items()

@@ -5,8 +5,6 @@ whole number of some small unit, in Python's integers or in NumPy's 64-bit ones.
 """
 
 import math
-import operator
-from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -20,8 +18,10 @@ _BITS = 64
 _SPARE = 3 * _BITS  # for a quotient to be rounded from
 _FIVES = np.array([5**power for power in range(27)], dtype=np.int64)
 _TENS = np.array([float(10**power) for power in range(27)])
-_SHORTEST_RUN = 150  # values that are worth NumPy's fixed costs
+_SHORTEST_RUN = 128  # values that are worth NumPy's fixed costs
 _LONGEST_RUN = 8192  # stays in the cache
+Pairs = tuple[Floats, Floats]
+"""Numbers of 64 bits, each as a float and what that leaves."""
 
 
 def rounded(whole: int) -> int:
@@ -36,101 +36,114 @@ def _quotient(dividend: int, divisor: int) -> int:
     return rounded(whole | bool(rest))
 
 
-def _sum(terms: Iterable[int]) -> int:
-    """Each term is rounded, and each partial sum."""
-    total = 0
-    for term in terms:
-        total += term if term.bit_length() <= _BITS else rounded(term)
-        if (excess := total.bit_length() - _BITS) > 0:  # as in `rounded`, without the call
-            total = (total + (1 << excess - 1) - 1 + (total >> excess & 1)) >> excess << excess
-    return total
+def _quotient_of(total: Fraction, count: int) -> Fraction:
+    return Fraction(_quotient(total.numerator << _SPARE, count), total.denominator << _SPARE)
 
 
-def _wholes(values: Floats) -> tuple[list[int], int]:
-    """Finite values in units of 2^-scale, and that scale."""
-    fractions, exponents = np.frexp(values)
-    scale = 53 - min(int(exponents.min()), 53)
-    digits, shifts = np.ldexp(fractions, 53).astype(np.int64), exponents + (scale - 53)
-    return list(map(operator.lshift, digits.tolist(), shifts.tolist())), scale
+def _to_64_bits(high: Floats, low: Floats) -> Pairs:
+    total = high + low
+    rest = (high - (total - (moved := total - high))) + (low - moved)
+    fractions, exponents = np.frexp(total)
+    exponents -= _BITS + ((np.abs(fractions) == 0.5) & (rest * total < 0))
+    return total, np.ldexp(np.rint(np.ldexp(rest, -exponents)), exponents)
 
 
-def _over(total: int, count: int, scale: int) -> Fraction:
-    return Fraction(_quotient(total << _SPARE, count), 1 << scale + _SPARE)
+def _less(values: Floats, amount: Fraction) -> Pairs:
+    high = values - (most := float(amount))
+    low = (values - (high - (moved := high - values))) - (most + moved)
+    return _to_64_bits(high, low - float(amount - Fraction(most)))
 
 
-def _less(wholes: list[int], scale: int, amount: Fraction) -> tuple[Iterable[int], int]:
-    """The differences, on a scale that holds them."""
-    finer = max(amount.denominator.bit_length() - 1 - scale, 0)
-    taken = int(amount * (1 << scale + finer))
-    return [(each << finer) - taken for each in wholes], scale + finer
+def _squares(high: Floats, low: Floats) -> Pairs:
+    top = (split := high * (2**27 + 1)) - (split - high)  # Dekker's exact product
+    bottom, square = high - top, high * high
+    error = ((top * top - square) + 2 * top * bottom) + bottom * bottom
+    return _to_64_bits(square, error + (2 * high + low) * low)
+
+
+def _run(terms: list[Floats], total: int, factor: float) -> NDArray[np.uint64]:
+    """The running sums from `total` on, for as long as they have exactly 64 bits.
+
+    `factor` brings the terms to the unit of the last of those bits.
+    """
+    exact = terms[0] * factor
+    if max(exact.max(), -exact.min()) >= 2.0**62:
+        exact = exact[: (np.abs(exact) >= 2.0**62).argmax()]
+    steps = np.rint(exact)
+    sums, rest = steps.astype(np.int64), exact - steps
+    for low in terms[1:]:
+        rest += low[: rest.size] * factor
+        sums += (steps := np.rint(rest)).astype(np.int64)
+        rest -= steps
+    ties = (np.abs(rest) == 0.5).nonzero()[0]
+    sums[ties] -= rest[ties] < 0
+    sums[:1] += total - 2**_BITS
+    if ties.size:  # a tie leaves the sum even, so only the steps since the last one matter
+        sums[ties] += np.add.reduceat(sums[: ties[-1] + 1], np.append(0, ties[:-1] + 1)) & 1
+    np.cumsum(sums, out=sums)
+    run, edge = sums.view(np.uint64), np.uint64(2**63)  # there, and on wrapping, the unit changes
+    return run[: (run <= edge).argmax()] if run.size and run.min() <= edge else run
+
+
+def _running_sums(*terms: Floats) -> tuple[Floats, Fraction]:
+    """The sums as floats, and the last in full. Each term may be given as two parts."""
+    size, sizes = terms[0].size, np.abs(terms[0])
+    smallest = sizes.min(initial=1.0) or sizes.min(where=sizes > 0, initial=1.0)
+    scale = _BITS + 1 - math.frexp(smallest)[1]
+    if scale > 500 or not sizes.max(initial=0) < 1e100:  # no recording's
+        sums = np.cumsum(terms[0], dtype=np.float64)
+        return sums, Fraction(sums[-1] if math.isfinite(sums[-1]) else 0)
+    sums, total, at, one = np.empty(size), 0, 0, 1 << scale
+    count, singly = _SHORTEST_RUN, _SHORTEST_RUN
+    while at < size:
+        if total and at >= _SHORTEST_RUN:
+            unit, sign = total.bit_length() - _BITS, 1 if total > 0 else -1
+            digits = abs(total) >> unit if unit > 0 else abs(total) << -unit
+            run = _run(
+                [each[at : at + count] for each in terms], digits, sign * 2.0 ** (scale - unit)
+            )
+            if run.size:
+                np.multiply(run, sign * 2.0 ** (unit - scale), out=sums[at : at + run.size])
+                total = sign * (int(run[-1]) << unit if unit > 0 else int(run[-1]) >> -unit)
+                at += run.size
+            finished, count = run.size == count, min(2 * run.size + 4 * _SHORTEST_RUN, _LONGEST_RUN)
+            if finished:
+                continue
+            singly = 4 if run.size > _SHORTEST_RUN else _SHORTEST_RUN
+        for parts in zip(
+            *(np.ldexp(each[at : at + singly], scale).tolist() for each in terms), strict=True
+        ):
+            total = rounded(total + sum(map(int, parts)))
+            sums[at], at = total / one, at + 1
+    return sums, Fraction(total, one)
+
+
+def cumsum(values: Floats) -> Floats:
+    """Running sum. Whole ms, and seconds at 128 Hz, add up with no rounding at all."""
+    ticks = values * 1024
+    if (ticks == np.rint(ticks)).all() and np.abs(ticks, out=ticks).sum() < 2**53:
+        return np.cumsum(values, dtype=np.float64)
+    return _running_sums(values)[0]
 
 
 def column_means(rows: Floats) -> Floats:
     """``colMeans``, for a few values: the mean of equal ones is that value."""
     if not np.isfinite(rows).all():
         return np.asarray(rows.mean(axis=0))
-    columns = map(_wholes, rows.T)
-    return np.array([float(_over(_sum(own), len(own), scale)) for own, scale in columns])
+    return np.array([float(_quotient_of(_running_sums(each)[1], each.size)) for each in rows.T])
 
 
 def exact_mean(values: Floats) -> float:
     """``mean`` of finite values, to the last bit: a second pass corrects the first."""
-    wholes, scale = _wholes(values)
-    rough = _over(_sum(wholes), values.size, scale)
-    rest, scale = _less(wholes, scale, rough)
-    mean = rough + _over(_sum(rest), values.size, scale)
+    rough = _quotient_of(_running_sums(values)[1], values.size)
+    mean = rough + _quotient_of(_running_sums(*_less(values, rough))[1], values.size)
     return rounded(mean.numerator) / mean.denominator
 
 
 def exact_variance(values: Floats, mean: float) -> float:
     """``var`` of finite values, to the last bit."""
-    rest, scale = _less(*_wholes(values), Fraction(mean))
-    squares = [(each if each.bit_length() <= _BITS else rounded(each)) ** 2 for each in rest]
-    return float(_over(_sum(squares), values.size - 1, 2 * scale))
-
-
-def _run(values: Floats, total: int, unit: int) -> NDArray[np.uint64]:
-    """The running sums from `total` on, in units of 2^`unit`, for as long as they have 64 bits."""
-    exact = values * 2.0**-unit
-    if exact.min() < 0 or exact.max() >= 2.0**63:
-        exact = exact[: ((exact < 0) | (exact >= 2.0**63)).argmax()]
-    steps = np.rint(exact)
-    ties = (np.abs(exact - steps) == 0.5).nonzero()[0]
-    steps[ties] = exact[ties] - 0.5
-    sums = steps.astype(np.int64).view(np.uint64)
-    sums[:1] += np.uint64(total)
-    if ties.size:  # a tie leaves the sum even, so only the steps since the last one matter
-        since = np.add.reduceat(sums[: ties[-1] + 1], np.append(0, ties[:-1] + 1))
-        sums[ties] += since & np.uint64(1)
-    wrapped = np.cumsum(sums, out=sums).view(np.int64) >= 0
-    return sums[: wrapped.argmax()] if wrapped.any() else sums
-
-
-def cumsum(values: Floats) -> Floats:
-    """Running sum. It is fast where the sums are positive and grow, as beat times do."""
-    if (smallest := values.min(initial=1.0)) <= 0:
-        smallest = np.abs(values).min(where=values != 0, initial=1.0)
-    scale, largest = 54 - math.frexp(smallest)[1], np.abs(values).max(initial=0)
-    if scale > 500 or not largest < 1e100:  # no recording's
-        return np.cumsum(values, dtype=np.float64)
-    usual = max(np.abs(values[-100:]).sum() / 100, smallest)
-    sums, total, at, one = np.empty(values.size), 0, 0, 1 << scale
-    while at < values.size:
-        unit = total.bit_length() - _BITS
-        room = ((1 << total.bit_length()) - total) / one / usual
-        if total > 0 and room > _SHORTEST_RUN / 2:
-            count = int(min(1.1 * room, _LONGEST_RUN))
-            digits = total >> unit if unit > 0 else total << -unit
-            if (run := _run(values[at : at + count], digits, unit - scale)).size:
-                np.multiply(run, 2.0 ** (unit - scale), out=sums[at : at + run.size])
-                total = int(run[-1]) << unit if unit > 0 else int(run[-1]) >> -unit
-                at += run.size
-            if run.size == count:
-                continue
-        for value in np.ldexp(values[at : at + _SHORTEST_RUN // 8], scale).tolist():
-            total = rounded(total + int(value))
-            sums[at], at = total / one, at + 1
-    return sums
+    total = _running_sums(*_squares(*_less(values, Fraction(mean))))[1]
+    return float(_quotient_of(total, values.size - 1))
 
 
 @cache

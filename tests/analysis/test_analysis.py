@@ -60,7 +60,9 @@ def test_nothing_is_computed_twice(beats, tmp_path, monkeypatch):
 
 def test_an_analysis_can_be_sent_to_another_process(beats):
     analysis = beats.hrv.analyze()
+    power = analysis.power_bands
     copy = pickle.loads(pickle.dumps(analysis))
+    assert copy.power_bands.equals(power)
     assert copy.indices.equals(analysis.indices)
     assert copy.quality.reasons == analysis.quality.reasons
 
