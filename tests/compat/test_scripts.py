@@ -177,5 +177,5 @@ def test_edited_fields_give_rhrvs_values(hrv, edit, function, arguments):
 def test_lomb_scargle_of_a_long_file_is_checked_through_hf(tmp_path):
     np.savetxt(file := tmp_path / "long.txt", rhrvpy.simulate(minutes=300, seed=1)["time"])
     *_, case = cases_for(file, {})
-    assert "Lomb-Scargle on the middle 5,000 of" in case.name
+    assert "Lomb-Scargle is checked on the middle 5,000 beats" in case.note
     assert case.steps[-1].arguments["to"] == 0.5
