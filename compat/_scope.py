@@ -7,16 +7,17 @@ from types import FrameType
 from typing import Any
 
 
-def _users_frame() -> FrameType | None:
+def users_frame(package: str = "rhrvpy.compat") -> FrameType | None:
+    """The innermost frame outside the package's modules."""
     frame = inspect.currentframe()
-    while frame and str(frame.f_globals.get("__name__")).startswith("rhrvpy.compat."):
+    while frame and str(frame.f_globals.get("__name__")).startswith(f"{package}."):
         frame = frame.f_back
     return frame
 
 
 def users_function(name: str) -> Callable[..., Any] | None:
     """The function of that name where compat was called. As in R, other values are passed over."""
-    frame, scopes = _users_frame(), []
+    frame, scopes = users_frame(), []
     while frame:
         scopes.append(frame.f_locals)
         if frame.f_code.co_name not in ("<listcomp>", "<dictcomp>", "<genexpr>"):
@@ -28,7 +29,7 @@ def users_function(name: str) -> Callable[..., Any] | None:
 
 def is_assigned_into() -> bool:
     """Whether the value being read is the x of ``x.name = ...`` or ``x["name"] = ...``."""
-    if not (frame := _users_frame()):
+    if not (frame := users_frame()):
         return False
     ahead = (
         each.opname for each in dis.get_instructions(frame.f_code) if each.offset > frame.f_lasti

@@ -137,6 +137,6 @@ def EditNIHR(HRVData: HRVData, scale: float = 1, verbose: bool | None = None) ->
     """Open a window, `scale` times the usual size, in which to remove beats by hand."""
     series = beat_column(HRVData, "Time"), beat_column(HRVData, "niHR")
     kept = edit(Clock(), *series, "Heart rate (bpm)", _checks.number("scale", scale, above=0))
-    HRVData.Beat = HRVData.Beat[kept].reset_index(drop=True)
+    HRVData.Beat = HRVData.Beat[kept]
     say(HRVData, f"Removed {(~kept).sum()} of {kept.size} beats by hand")
     return HRVData

@@ -6,6 +6,7 @@ from ._folders import companions as companions
 from ._folders import recordings_in as recordings_in
 from ._read import KINDS as KINDS
 from ._read import checked_options as checked_options
+from ._read import name_or_position as name_or_position
 from ._read import read as read
 from ._registry import FORMATS as FORMATS
 from ._storage import is_folder as is_folder

@@ -40,17 +40,23 @@ def _quotient_of(total: Fraction, count: int) -> Fraction:
     return Fraction(_quotient(total.numerator << _SPARE, count), total.denominator << _SPARE)
 
 
+def _two_sum(first: Floats, second: Floats | float) -> Pairs:
+    """The rounded sum, and exactly what it leaves."""
+    total = first + second
+    moved = total - first
+    return total, (first - (total - moved)) + (second - moved)
+
+
 def _to_64_bits(high: Floats, low: Floats) -> Pairs:
-    total = high + low
-    rest = (high - (total - (moved := total - high))) + (low - moved)
+    total, rest = _two_sum(high, low)
     fractions, exponents = np.frexp(total)
     exponents -= _BITS + ((np.abs(fractions) == 0.5) & (rest * total < 0))
     return total, np.ldexp(np.rint(np.ldexp(rest, -exponents)), exponents)
 
 
 def _less(values: Floats, amount: Fraction) -> Pairs:
-    high = values - (most := float(amount))
-    low = (values - (high - (moved := high - values))) - (most + moved)
+    most = float(amount)
+    high, low = _two_sum(values, -most)
     return _to_64_bits(high, low - float(amount - Fraction(most)))
 
 

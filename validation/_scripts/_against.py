@@ -19,6 +19,7 @@ from rhrvpy._errors import HRVError, collect_warnings
 from rhrvpy._files import read_bytes
 from rhrvpy.compat._calls import observed_by
 from rhrvpy.compat._nonlinear._seed import stream, stream_at
+from rhrvpy.compat._scope import users_frame
 from rhrvpy.validation._case import Failure
 from rhrvpy.validation._drawn import PLOTS
 from rhrvpy.validation._rhrv_slips import without_slips
@@ -43,9 +44,7 @@ class _Follower:
         """That of the port's function ``main``, which keeps its variables once it has returned."""
 
     def _place(self) -> str:
-        frame = inspect.currentframe()
-        while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "rhrvpy":
-            frame = frame.f_back
+        frame = users_frame("rhrvpy")
         for outer, _ in traceback.walk_stack(frame):
             if (outer.f_code.co_name, outer.f_code.co_filename) == ("main", str(self._port)):
                 self.main = outer
@@ -107,7 +106,7 @@ def _execute(port: Path, module: ModuleType) -> None:
     """As ``python port.py`` would, and leaving nothing changed."""
     with (
         mock.patch.object(sys, "argv", [str(port)]),
-        mock.patch.object(sys, "path", [str(port.absolute().parent), *sys.path]),
+        mock.patch.object(sys, "path", [str(port.parent), *sys.path]),
         chdir(Path.cwd()),
         stream_at(None),
         collect_warnings(),
@@ -122,7 +121,7 @@ def _execute(port: Path, module: ModuleType) -> None:
 
 def _stop(port: Path, error: BaseException) -> Row:
     frames = traceback.extract_tb(error.__traceback__)
-    lines = [each.lineno for each in frames if each.filename == str(port.absolute())]
+    lines = [each.lineno for each in frames if each.filename == str(port)]
     line = lines[-1] if lines else getattr(error, "lineno", "")
     detail = f"the port stops: {type(error).__name__}: {error}"
     return Row(f"{port.name}:{line}", "Python", "stops", detail)
